@@ -1,0 +1,1 @@
+"""Swiss frames in plain numpy: ellipsoids, projection, grids, height systems and epochs."""

@@ -1,0 +1,1 @@
+"""The field service: the live pipeline and its HTTP routes."""

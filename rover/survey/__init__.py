@@ -1,0 +1,1 @@
+"""From fixes to positions, occupations, checks and stored jobs."""
