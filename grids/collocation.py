@@ -57,5 +57,5 @@ def velocity_grids(stations: Stations, lattice: Lattice) -> tuple[Grid, Grid]:
         sigma.append(np.sqrt(SIGNAL_SIGMA**2 - ((covariance @ inverse) * covariance).sum(axis=1)))
     # Rounded, so that the last bits of a machine's linear algebra do not reach the files' checksums.
     return Grid(lattice, np.array(np.round(velocity, 4), np.float64)), Grid(
-        lattice, np.round(np.maximum(sigma, LEAST_SIGMA), 4)
+        lattice, np.array(sigma, np.float64).clip(LEAST_SIGMA).round(4)
     )

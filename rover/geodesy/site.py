@@ -1,5 +1,6 @@
 """What a model pack says at a set of points. Each grid is read once, and only when a formula asks for it."""
 
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Protocol
 
@@ -20,7 +21,7 @@ _SEAM_REACH = 2.0
 _CORE_EAST, _CORE_NORTH = (2_480_000.0, 2_840_000.0), (1_060_000.0, 1_302_000.0)
 
 
-class LocalFit(Protocol):
+class LocalFit(Hashable, Protocol):
     """A local correction of HTRANS: levelled LN02 = HTRANS's LN02 at 1993.0 + correction."""
 
     @property

@@ -1,0 +1,200 @@
+"""Reads and writes the sentences that carry position, time and sigma.
+
+pynmeagps is too slow for a day's log, takes "nan" for a number and writes only 2 cm; a test holds this module to it.
+Readers take a sentence's fields, raise ValueError or IndexError for a malformed one, and then change nothing.
+"""
+
+from datetime import date
+from functools import lru_cache
+
+from firmware_bridge.checksums import nmea_checksum
+from firmware_bridge.fix import DAY, Fix, Quality, day_number
+
+GGA_ALTITUDE, GGA_SEPARATION = 9, 11
+GNS_ALTITUDE, GNS_SEPARATION = 9, 10
+
+_GGA_QUALITY = {
+    b"": Quality.NONE,
+    b"0": Quality.NONE,
+    b"1": Quality.SINGLE,
+    b"2": Quality.DIFFERENTIAL,
+    b"3": Quality.SINGLE,  # the military signal
+    b"4": Quality.FIXED,
+    b"5": Quality.FLOAT,
+    b"6": Quality.ESTIMATED,
+    b"7": Quality.MANUAL,
+    b"8": Quality.SIMULATOR,
+    b"9": Quality.DIFFERENTIAL,  # SBAS
+}
+_GGA_DIGIT = {quality: digit.decode() for digit, quality in reversed(_GGA_QUALITY.items()) if digit}
+# GNS has one letter for each constellation; the best stands for the fix.
+_GNS_MODES = (
+    (b"R", Quality.FIXED),
+    (b"F", Quality.FLOAT),
+    (b"D", Quality.DIFFERENTIAL),
+    (b"P", Quality.SINGLE),
+    (b"A", Quality.SINGLE),
+    (b"E", Quality.ESTIMATED),
+    (b"M", Quality.MANUAL),
+    (b"S", Quality.SIMULATOR),
+)
+_NORTH_SOUTH, _EAST_WEST = {b"N": 1.0, b"S": -1.0}, {b"E": 1.0, b"W": -1.0}
+_METRES = (b"M", b"", b"m")
+# A receiver with no almanac counts from 1980, when GPS began.
+_FIRST_REAL_YEAR = 1990
+
+
+def fields_of(sentence: bytes) -> list[bytes]:
+    return sentence[:-3].split(b",")
+
+
+def sentence_type(sentence: bytes) -> bytes:
+    """b"GGA" for any talker's GGA. $GNGGAH (a second antenna) and $PGRMC (Garmin's) keep their whole address."""
+    if sentence[6:7] == b"," and sentence[1:2] != b"P":
+        return sentence[3:6]
+    return sentence[1:-3].partition(b",")[0]
+
+
+def read_time(text: bytes) -> float:
+    hour_minute, second = int(text[:4]), float(text[4:])
+    hour, minute = divmod(hour_minute, 100)
+    if not (0 <= hour < 24 and minute < 60 and 0 <= second < (61 if hour_minute == 2359 else 60)):
+        raise ValueError("not a time of day")
+    if text[6:7] not in b"." or len(text) < 6:
+        raise ValueError("not hhmmss")
+    return hour * 3600 + minute * 60 + second
+
+
+def _read_position(fields: list[bytes], fix: Fix, quality: Quality, separation_text: bytes, age_text: bytes) -> None:
+    lat = lon = altitude = separation = None
+    if fields[2] and fields[4] and quality is not Quality.NONE:
+        lat_degrees, lat_minutes = divmod(float(fields[2]), 100.0)
+        lon_degrees, lon_minutes = divmod(float(fields[4]), 100.0)
+        # Some writers round up to 60 minutes.
+        if not (0 <= lat_degrees <= 90 and 0 <= lon_degrees <= 180 and lat_minutes <= 60 and lon_minutes <= 60):
+            raise ValueError("not a position")
+        if fields[3] not in _NORTH_SOUTH or fields[5] not in _EAST_WEST:
+            raise ValueError("no hemisphere")
+        lat = (lat_degrees + lat_minutes / 60) * _NORTH_SOUTH[fields[3]]
+        lon = (lon_degrees + lon_minutes / 60) * _EAST_WEST[fields[5]]
+        altitude = float(fields[9]) if fields[9] else None
+        separation = float(separation_text) if separation_text else None
+        if not (-1e5 < (altitude or 0.0) < 1e6 and -200 < (separation or 0.0) < 200):
+            raise ValueError("not a height")
+    satellites = int(fields[7]) if fields[7] else None
+    hdop = float(fields[8]) if fields[8] else None
+    age = float(age_text) if age_text else None
+    if not (0 <= (hdop or 0.0) < 1e5 and 0 <= (age or 0.0) < 1e6 and 0 <= (satellites or 0) < 1000):
+        raise ValueError("not a number")
+    fix.quality = Quality.NONE if lat is None else quality
+    fix.lat, fix.lon, fix.altitude, fix.separation = lat, lon, altitude, separation
+    fix.satellites, fix.hdop, fix.correction_age = satellites, hdop, age
+
+
+def read_gga(fields: list[bytes], fix: Fix) -> None:
+    quality = _GGA_QUALITY.get(fields[6])
+    if quality is None or len(fields) > 16 or fields[10] not in _METRES or fields[12] not in _METRES:
+        raise ValueError("not a GGA in metres")
+    _read_position(fields, fix, quality, fields[GGA_SEPARATION], fields[13] if len(fields) > 13 else b"")
+
+
+def read_gns(fields: list[bytes], fix: Fix) -> None:
+    if len(fields) > 15 or fields[6].strip(b"NAPDFREMS"):
+        raise ValueError("not a GNS")
+    quality = next((quality for letter, quality in _GNS_MODES if letter in fields[6]), Quality.NONE)
+    _read_position(fields, fix, quality, fields[GNS_SEPARATION], fields[11])
+
+
+def read_gst(fields: list[bytes], fix: Fix) -> None:
+    """A sigma of 0 is a receiver's way of not knowing."""
+    north, east, up = float(fields[6] or 0), float(fields[7] or 0), float(fields[8] or 0)
+    if not (0 <= north < 1e8 and 0 <= east < 1e8 and 0 <= up < 1e8):
+        raise ValueError("not a sigma")
+    fix.sigma_n, fix.sigma_e, fix.sigma_h = north or None, east or None, up or None
+
+
+def read_gsa(fields: list[bytes]) -> tuple[bool, float] | None:
+    """Whether the fix is two-dimensional, and its PDOP; None for a constellation that is not in use."""
+    if fields[2] not in (b"2", b"3") or not fields[15]:
+        return None
+    pdop = float(fields[15])
+    if not 0 <= pdop < 1e5:
+        raise ValueError("not a PDOP")
+    return fields[2] == b"2", pdop
+
+
+def read_rmc_day(fields: list[bytes]) -> int | None:
+    """A receiver with no fix may be guessing the date."""
+    return _ddmmyy(fields[9]) if fields[9] and fields[2] != b"V" else None
+
+
+@lru_cache(maxsize=4)
+def _ddmmyy(text: bytes) -> int | None:
+    if len(text) != 6:
+        raise ValueError("not ddmmyy")
+    year = int(text[4:])
+    return _day(year + (1900 if year >= 80 else 2000), int(text[2:4]), int(text[:2]))
+
+
+def read_zda_day(fields: list[bytes]) -> int | None:
+    return _day(int(fields[4][:5]), int(fields[3][:3]), int(fields[2][:3])) if all(fields[2:5]) and fields[4] else None
+
+
+def _day(year: int, month: int, day: int) -> int | None:
+    return day_number(date(year, month, day)) if _FIRST_REAL_YEAR <= year < 2200 else None
+
+
+def write_sentence(*fields: str) -> bytes:
+    """With its checksum and line end. The first field is the address, without $."""
+    return finish_sentence(",".join(fields).encode("ascii"))
+
+
+def finish_sentence(body: bytes) -> bytes:
+    return b"$%s*%02X\r\n" % (body, nmea_checksum(body))
+
+
+def time_field(second_of_day: float) -> str:
+    centiseconds = round(second_of_day * 100)
+    minute = min(centiseconds // 6000, DAY // 60 - 1)
+    return f"{minute // 60:02}{minute % 60:02}{(centiseconds - minute * 6000) / 100:05.2f}"
+
+
+def position_fields(lat: float, lon: float) -> tuple[str, str, str, str]:
+    return _angle(lat, 2), "S" if lat < 0 else "N", _angle(lon, 3), "W" if lon < 0 else "E"
+
+
+def _angle(degrees: float, digits: int) -> str:
+    """Eight decimals of a minute, rounded as a whole so that 60 minutes cannot appear."""
+    whole, minutes = divmod(round(abs(degrees) * 60 * 10**8), 60 * 10**8)
+    return f"{whole:0{digits}}{minutes // 10**8:02}.{minutes % 10**8:08}"
+
+
+def number_field(value: float | None, decimals: int) -> str:
+    return "" if value is None else f"{value:.{decimals}f}"
+
+
+def write_gga(fix: Fix) -> bytes | None:
+    """None for a fix with no position: a network must never be sent 0°N 0°E."""
+    if fix.lat is None or fix.lon is None or fix.quality is None or (abs(fix.lat) < 1e-6 and abs(fix.lon) < 1e-6):
+        return None
+    return write_sentence(
+        "GPGGA",
+        time_field(fix.second_of_day or 0.0),
+        *position_fields(fix.lat, fix.lon),
+        _GGA_DIGIT.get(fix.quality, "1"),
+        "" if fix.satellites is None else f"{fix.satellites:02}",
+        number_field(fix.hdop, 1),
+        *(number_field(fix.altitude, 4), "M", number_field(fix.separation, 4), "M"),
+        number_field(fix.correction_age, 1),
+        "",
+    )
+
+
+def with_heights(sentence: bytes, altitude: float | None, separation: float | None) -> bytes:
+    """A GGA or GNS with these two fields replaced and every other as it was."""
+    fields = fields_of(sentence[1:])
+    places = (GGA_ALTITUDE, GGA_SEPARATION) if sentence_type(sentence) == b"GGA" else (GNS_ALTITUDE, GNS_SEPARATION)
+    for place, value in zip(places, (altitude, separation), strict=True):
+        if place < len(fields):
+            fields[place] = number_field(value, 4).encode()
+    return finish_sentence(b",".join(fields))

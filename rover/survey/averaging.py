@@ -1,0 +1,132 @@
+"""The mean of the fixes on one mark."""
+
+import math
+
+from firmware_bridge.fix import Fix, Quality
+from firmware_bridge.rtcm import Xyz
+from rover.survey.baseline import baseline_of
+from rover.survey.position import SIGMA_H_BY_QUALITY, reported_height
+from rover.survey.records import Occupation
+from rover.survey.setup import Setup
+
+CORRELATION_SECONDS = 300.0
+"""Multipath and the troposphere change over minutes, so epochs closer than this share most of their error."""
+
+_METRES_PER_DEGREE = 111_200.0
+# A fix further than this from the mean is not on the mark.
+_REACH, _REACH_UP = 0.10, 0.15
+
+
+def variance_factor(seconds: float) -> float:
+    """The variance of a mean over this time, as a part of one epoch's, for exponentially correlated errors."""
+    ratio = seconds / CORRELATION_SECONDS
+    return 1.0 if ratio < 1e-6 else 2 * (ratio + math.expm1(-ratio)) / ratio**2
+
+
+class Average:
+    """Running sums in metres from the first fix, so that memory does not grow with the time."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.count = 0
+        self.start = self.end = 0.0
+        self._origin = 0.0, 0.0, 0.0
+        self._metres_per_lon = _METRES_PER_DEGREE
+        self._sums, self._squares = [0.0] * 3, [0.0] * 3
+        self._stated_position = self._stated_h = 0.0
+        self._worst_pdop: float | None = None
+        self._fewest_satellites: int | None = None
+        self._quality = Quality.FIXED
+
+    def _offsets(self, fix: Fix) -> tuple[float, float, float]:
+        h = reported_height(fix, self.setup)
+        assert fix.lat is not None and fix.lon is not None and h is not None  # the gate saw to it
+        if not self.count:
+            self._origin = fix.lat, fix.lon, h
+            self._metres_per_lon = _METRES_PER_DEGREE * max(math.cos(math.radians(fix.lat)), 1e-6)
+        lat, lon, first_h = self._origin
+        return (fix.lon - lon) * self._metres_per_lon, (fix.lat - lat) * _METRES_PER_DEGREE, h - first_h
+
+    def is_near(self, fix: Fix) -> bool:
+        if not self.count:
+            return True
+        east, north, up = (
+            offset - total / self.count for offset, total in zip(self._offsets(fix), self._sums, strict=True)
+        )
+        return math.hypot(east, north) <= _REACH and abs(up) <= _REACH_UP
+
+    def add(self, fix: Fix) -> None:
+        for axis, offset in enumerate(self._offsets(fix)):
+            self._sums[axis] += offset
+            self._squares[axis] += offset * offset
+        seconds = fix.seconds or 0.0
+        self.start, self.end = (min(self.start, seconds), max(self.end, seconds)) if self.count else (seconds, seconds)
+        self.count += 1
+        by_quality = SIGMA_H_BY_QUALITY.get(fix.quality, SIGMA_H_BY_QUALITY[Quality.SINGLE])
+        self._stated_h += (fix.sigma_h or by_quality) ** 2
+        self._stated_position += (max(fix.sigma_e or 0.0, fix.sigma_n or 0.0) or by_quality / 2) ** 2
+        if fix.pdop is not None:
+            self._worst_pdop = max(fix.pdop, self._worst_pdop or 0.0)
+        if fix.satellites is not None:
+            self._fewest_satellites = min(fix.satellites, self._fewest_satellites or fix.satellites)
+        if fix.quality is not Quality.FIXED:
+            self._quality = fix.quality or Quality.NONE
+
+    def occupation(
+        self, request: str, name: str, *, skipped: int, pack: str, origin: str, base: Xyz | None
+    ) -> Occupation:
+        east, north, up = means = [total / self.count for total in self._sums]
+        scatter = [
+            max(square / self.count - mean * mean, 0.0) for square, mean in zip(self._squares, means, strict=True)
+        ]
+        factor = max(variance_factor(self.end - self.start), 1 / self.count)
+        lat, lon = self._origin[0] + north / _METRES_PER_DEGREE, self._origin[1] + east / self._metres_per_lon
+        h = self._origin[2] + up
+        baseline = baseline_of(Fix(lat=lat, lon=lon, altitude=h), base)
+        return Occupation(
+            request=request,
+            name=name,
+            start=self.start,
+            end=self.end,
+            lat=lat,
+            lon=lon,
+            h_reported=h,
+            sigma_position=math.sqrt(factor * max(self._stated_position / self.count, *scatter[:2])),
+            sigma_h=math.sqrt(factor * max(self._stated_h / self.count, scatter[2])),
+            samples=self.count,
+            skipped=skipped,
+            fix=str(self._quality),
+            setup=self.setup,
+            pack=pack,
+            origin=origin,
+            pdop=self._worst_pdop,
+            satellites=self._fewest_satellites,
+            baseline=baseline.length if baseline else None,
+            base_height_difference=baseline.height_difference if baseline else None,
+        )
+
+
+class Stay:
+    """An average that skips strays, and ends when they persist because the pole has moved."""
+
+    _STRAY_SECONDS = 2.0
+
+    def __init__(self, setup: Setup) -> None:
+        self.average = Average(setup)
+        self.skipped = 0
+        self._straying_since: float | None = None
+
+    def offer(self, fix: Fix) -> bool:
+        """Whether the fix was taken."""
+        if self.average.is_near(fix):
+            self.average.add(fix)
+            self._straying_since = None
+            return True
+        self.skipped += 1
+        self._straying_since = self._straying_since or fix.seconds
+        return False
+
+    def has_left(self, fix: Fix) -> bool:
+        """After a fix that was not taken."""
+        strayed = abs((fix.seconds or 0.0) - (self._straying_since or 0.0))
+        return strayed >= self._STRAY_SECONDS or self.average.count < 2

@@ -1,0 +1,31 @@
+"""How far a rover is from its base."""
+
+import math
+from dataclasses import dataclass
+
+from firmware_bridge.fix import Fix
+from firmware_bridge.rtcm import Xyz
+from rover.geodesy.arrays import scalar
+from rover.geodesy.ellipsoid import GRS80, Geodetic
+from rover.survey.position import base_fix
+
+
+@dataclass(frozen=True)
+class Baseline:
+    length: float
+    height_difference: float
+    """Rover less base."""
+
+
+def geocentric(lat: float, lon: float, h: float) -> Xyz:
+    return Xyz(*map(float, GRS80.geocentric(Geodetic.from_degrees(scalar(lat), scalar(lon), scalar(h)))))
+
+
+def baseline_of(rover: Fix, base: Xyz | None) -> Baseline | None:
+    if base is None or rover.lat is None or rover.lon is None or rover.altitude is None:
+        return None
+    base_height = base_fix(base, None, 0.0).altitude
+    if base_height is None:
+        return None
+    h = rover.altitude + (rover.separation or 0.0)
+    return Baseline(math.dist(geocentric(rover.lat, rover.lon, h), base), h - base_height)

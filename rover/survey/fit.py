@@ -1,0 +1,129 @@
+"""The residual transformation: a local correction of HTRANS, from points known in both LN02 and GNSS heights."""
+
+import json
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple, TypeAlias, get_args
+
+import numpy as np
+
+from rover.geodesy.arrays import Floats
+from rover.geodesy.errors import RoverError
+from rover.survey.records import check_text
+
+FORMAT, FORMAT_VERSION = "swiss-rover fit", 1
+MOST_POINTS = 5000
+
+Method: TypeAlias = Literal["constant", "plane", "surface"]
+Predictor: TypeAlias = Callable[[Floats], Floats]
+
+# A point of the fit itself must not fall outside through the rounding of its coordinates.
+_EDGE = 0.005
+
+
+class FitPoint(NamedTuple):
+    name: str
+    e: float
+    n: float
+    residual: float
+    """Its known LN02 height less the one that HTRANS gives."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    name: str
+    method: Method
+    sigma: float
+    pack: str
+    """The model pack that the residuals were taken against."""
+    points: tuple[FitPoint, ...]
+
+    def __post_init__(self) -> None:
+        check_text("fit's name", self.name, required=True)
+        if self.method not in get_args(Method):
+            raise RoverError(f"A fit's method is one of {', '.join(get_args(Method))}.")
+        if not 3 <= len(self.points) <= MOST_POINTS:
+            raise RoverError(f"A fit needs 3 to {MOST_POINTS} points, which enclose the area where it holds.")
+        if (
+            not (np.abs(self.places) < 1e7).all()
+            or not (np.abs(self.residuals) < 100).all()
+            or not 0 <= self.sigma < 100
+        ):
+            raise RoverError("A fit's points need possible coordinates and heights.")
+        if np.linalg.svd(self.places - self.places.mean(axis=0), compute_uv=False)[1] < 0.1:
+            raise RoverError("The fit's points lie on one line, so they enclose no area. Add a point beside it.")
+        if len(np.unique(self.places.round(2), axis=0)) < len(self.points):
+            raise RoverError("Two of the fit's points are in the same place. Keep one of them.")
+
+    @cached_property
+    def places(self) -> Floats:
+        return np.array([(point.e, point.n) for point in self.points], np.float64)
+
+    @cached_property
+    def residuals(self) -> Floats:
+        return np.array([point.residual for point in self.points], np.float64)
+
+    @cached_property
+    def _predict(self) -> Predictor:
+        return predictor(self.method, self.places, self.residuals)
+
+    @cached_property
+    def _edges(self) -> Floats:
+        from scipy.spatial import ConvexHull
+
+        return ConvexHull(self.places - self.places[0]).equations
+
+    def correction(self, east: Floats, north: Floats) -> Floats:
+        """NaN beyond the convex hull of the points: a fit never extrapolates."""
+        places = np.column_stack([np.ravel(east), np.ravel(north)])
+        inside = ((places - self.places[0]) @ self._edges[:, :2].T + self._edges[:, 2] <= _EDGE).all(axis=1)
+        values = np.full(len(places), np.nan)
+        values[inside] = self._predict(places[inside])
+        # Between the hull and its edge's tolerance, a surface has no triangle. A step toward the middle finds one.
+        rim = inside & np.isnan(values)
+        for step in (_EDGE, 10 * _EDGE, 100 * _EDGE):
+            if rim.any():
+                inward = self.places.mean(axis=0) - places[rim]
+                values[rim] = self._predict(places[rim] + step * inward / np.hypot(*inward.T)[:, None])
+                rim &= np.isnan(values)
+        return values.reshape(np.shape(east))[()]
+
+    def to_json(self) -> str:
+        content = {"format": FORMAT, "format_version": FORMAT_VERSION, **asdict(self)}
+        return json.dumps(content | {"points": [point._asdict() for point in self.points]}, indent=1) + "\n"
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Fit":
+        try:
+            raw = json.loads(text)
+            if raw["format"] != FORMAT:
+                raise ValueError
+            if raw["format_version"] != FORMAT_VERSION:
+                raise RoverError("This fit was saved by a newer swiss-rover. Update this one.")
+            points = (
+                FitPoint(str(p["name"]), float(p["e"]), float(p["n"]), float(p["residual"])) for p in raw["points"]
+            )
+            return cls(str(raw["name"]), raw["method"], float(raw["sigma"]), str(raw["pack"]), tuple(points))
+        except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
+            raise RoverError("This is not a fit saved by `rover fit`.") from None
+
+
+def predictor(method: Method, places: Floats, residuals: Floats) -> Predictor:
+    """A surface gives NaN outside its triangles, and everywhere if it has none."""
+    centre = places.mean(axis=0)
+    if method == "constant":
+        return lambda at: np.full(len(at), residuals.mean())
+    if method == "plane":
+        slopes, _, rank, _ = np.linalg.lstsq(places - centre, residuals - residuals.mean(), rcond=1e-9)
+        return lambda at: residuals.mean() + (at - centre) @ slopes + (0.0 if rank == 2 else math.nan)
+
+    from scipy.interpolate import LinearNDInterpolator
+    from scipy.spatial import QhullError
+
+    try:
+        surface = LinearNDInterpolator(places - centre, residuals)
+    except QhullError:
+        return lambda at: np.full(len(at), np.nan)
+    return lambda at: np.asarray(surface(at - centre), np.float64)

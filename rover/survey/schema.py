@@ -1,0 +1,68 @@
+"""The job store's tables, and how an older store is brought up to date."""
+
+import sqlite3
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+from rover.geodesy.errors import RoverError
+
+APPLICATION_ID = int.from_bytes(b"SRVR", "big")
+
+MIGRATIONS = (
+    """
+    CREATE TABLE jobs (
+        id INTEGER PRIMARY KEY, request TEXT NOT NULL UNIQUE, name TEXT NOT NULL, settings TEXT NOT NULL, fit TEXT,
+        created REAL NOT NULL, deleted INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE TABLE occupations (
+        id INTEGER PRIMARY KEY, job INTEGER NOT NULL REFERENCES jobs, request TEXT NOT NULL, name TEXT NOT NULL,
+        start REAL NOT NULL, "end" REAL NOT NULL, lat REAL NOT NULL, lon REAL NOT NULL, h_reported REAL NOT NULL,
+        sigma_position REAL NOT NULL, sigma_h REAL NOT NULL, samples INTEGER NOT NULL, skipped INTEGER NOT NULL,
+        fix TEXT NOT NULL, setup TEXT NOT NULL, pack TEXT NOT NULL, origin TEXT NOT NULL, purpose TEXT NOT NULL,
+        code TEXT NOT NULL, note TEXT NOT NULL, pdop REAL, satellites INTEGER, baseline REAL,
+        base_height_difference REAL, deleted INTEGER NOT NULL DEFAULT 0, UNIQUE (job, request)
+    );
+    CREATE TABLE edits (
+        occupation INTEGER NOT NULL REFERENCES occupations, time REAL NOT NULL, field TEXT NOT NULL,
+        old TEXT NOT NULL, new TEXT NOT NULL
+    );
+    CREATE TABLE known_points (
+        id INTEGER PRIMARY KEY, job INTEGER NOT NULL REFERENCES jobs, name TEXT NOT NULL, e REAL NOT NULL,
+        n REAL NOT NULL, h REAL, height TEXT NOT NULL, epoch REAL, frame TEXT NOT NULL, code TEXT NOT NULL,
+        note TEXT NOT NULL, deleted INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE UNIQUE INDEX known_names ON known_points (job, name) WHERE NOT deleted;
+    CREATE TABLE inputs (
+        job INTEGER NOT NULL REFERENCES jobs, name TEXT NOT NULL, size INTEGER NOT NULL, sha256 TEXT NOT NULL,
+        remark TEXT NOT NULL, UNIQUE (job, sha256, remark)
+    );
+    CREATE TABLE trace (
+        job INTEGER NOT NULL REFERENCES jobs, time REAL NOT NULL, h_reported REAL, fix TEXT NOT NULL,
+        PRIMARY KEY (job, time)
+    ) WITHOUT ROWID;
+    """,
+)
+"""The script at index n takes a store from version n to n + 1. Append; never edit one that was released."""
+
+
+def migrate(database: sqlite3.Connection, path: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
+    """All steps are one transaction, and the store is first copied to a file that names its old version."""
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    (application,) = database.execute("PRAGMA application_id").fetchone()
+    if application != APPLICATION_ID and database.execute("SELECT 1 FROM sqlite_master").fetchone():
+        raise RoverError(f"{path} is another program's database. Choose another data folder.")
+    if version > len(migrations):
+        raise RoverError(f"{path} was written by a newer swiss-rover (version {version}). Update this one.")
+    if version == len(migrations):
+        return
+    if version:
+        with closing(sqlite3.connect(path.with_name(f"{path.name}.v{version}.backup"))) as backup:
+            database.backup(backup)
+    steps = "".join(migrations[version:])
+    marks = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {len(migrations)};"
+    try:
+        database.executescript(f"BEGIN IMMEDIATE; {steps} {marks} COMMIT;")
+    except sqlite3.Error:
+        database.rollback()
+        raise
