@@ -24,6 +24,10 @@ class CorrectionMonitor:
         self.last_arrival: float | None = None
         self._arrivals: dict[int, deque[float]] = {}
 
+    @property
+    def physical_base(self) -> rtcm.Xyz | None:
+        return None if self.virtual else self.base
+
     def feed(self, frame: bytes, now: float) -> None:
         number = rtcm.message_number(frame)
         if not number:

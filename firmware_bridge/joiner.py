@@ -89,6 +89,20 @@ class FixJoiner:
         self._stop_waiting()
         return self.feed(())
 
+    def fix_of(self, sentence: bytes) -> Fix | None:
+        """The fix of a GGA or GNS that was just fed, if that sentence told of the same position."""
+        kind, fields, own = nmea.sentence_type(sentence), nmea.fields_of(sentence), Fix()
+        if kind not in (b"GGA", b"GNS") or self.latest is None:
+            return None
+        try:
+            (nmea.read_gga if kind == b"GGA" else nmea.read_gns)(fields, own)
+            second = nmea.read_time(fields[1]) if fields[1] else None
+        except (ValueError, IndexError):
+            return None
+        fix = self.latest
+        same_place = own.lat == fix.lat or (own.lat is not None and abs(own.lat - (fix.lat or 0.0)) < 1e-6)
+        return fix if second == fix.second_of_day and same_place else None
+
     def _epoch(self, time_text: bytes) -> Fix:
         if time_text == self._newest_time and time_text:
             return self._open[-1]

@@ -85,6 +85,10 @@ class Caster:
         self.outlet = Outlet(address, self._serve, most_clients, busy)
 
     @property
+    def url(self) -> str:
+        return str(self.outlet.address).replace("tcp:", "ntrip:", 1)
+
+    @property
     def clients(self) -> Counter[str]:
         return Counter(client.mountpoint for client in self._clients)
 

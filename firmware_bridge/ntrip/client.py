@@ -105,11 +105,17 @@ class NtripEndpoint(Endpoint):
         """The source table of a swiss-rover caster, which states each mountpoint's epoch. Empty for other casters."""
         self._refusals_left = 0
 
+    def for_rover(self, gga: Callable[[], bytes | None]) -> "NtripEndpoint":
+        """Another connection to the same mountpoint. What either learns of the source table, both know."""
+        other = NtripEndpoint(self.address, gga)
+        other.table = self.table
+        return other
+
     async def open(self) -> Connection:
         reply, stream = await _request(self.address)
         try:
             self._judge(reply)
-            self.table = await fetch_table(self.address) if reply.headers.get("server") == AGENT else []
+            self.table[:] = await fetch_table(self.address) if reply.headers.get("server") == AGENT else []
         except BaseException:
             stream.close()
             raise

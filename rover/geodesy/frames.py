@@ -96,7 +96,8 @@ def parse_height(text: str) -> str:
 
 
 def parse_frame(text: str) -> Frame:
-    parts = re.fullmatch(r"([^+@]*)(?:\+([^@]*))?(?:@(.*))?", text.strip().lower(), re.DOTALL)
+    # A space stands for the + that a URL's query turned into one.
+    parts = re.fullmatch(r"([^+@ ]*) *(?:\+?([^@]+))?(?:@(.*))?", text.strip().lower(), re.DOTALL)
     assert parts  # the pattern fits any text
     position, height, epoch = parts.groups()
     position = _POSITION_ALIASES.get(position.strip(), position.strip())

@@ -8,7 +8,8 @@ import tifffile
 
 from rover.geodesy.grid import Grid, GridCrs, Interpolation, Lattice
 
-_PIXEL_SCALE, _TIE_POINT, _GEO_KEYS, _GDAL_NO_DATA = 33550, 33922, 34735, 42113
+GDAL_METADATA, GDAL_NO_DATA = 42112, 42113
+_PIXEL_SCALE, _TIE_POINT, _GEO_KEYS = 33550, 33922, 34735
 _MODEL_TYPE, _RASTER_TYPE, _GEOGRAPHIC_CRS, _PROJECTED_CRS = 1024, 1025, 2048, 3072
 _PIXEL_IS_POINT = 2
 
@@ -39,7 +40,7 @@ def write_grid(path: Path, grid: Grid, description: str) -> None:
         description=description.encode("ascii", "replace").decode(),
         metadata=None,
         software=False,
-        extratags=[*georeference_tags(grid.lattice), (_GDAL_NO_DATA, "s", 0, "nan", True)],
+        extratags=[*georeference_tags(grid.lattice), (GDAL_NO_DATA, "s", 0, "nan", True)],
     )
 
 

@@ -68,12 +68,12 @@ class Mesh:
     """Corners are [triangle, corner, east or north]. Points outside every triangle give NaN."""
 
     def __init__(self, lv03_corners: Floats, lv95_corners: Floats) -> None:
-        self._lv03, self._lv95 = lv03_corners, lv95_corners
+        self.lv03_corners, self.lv95_corners = lv03_corners, lv95_corners
 
     @cached_property
     def to_lv95(self) -> _OneWay:
-        return _OneWay(self._lv03, self._lv95)
+        return _OneWay(self.lv03_corners, self.lv95_corners)
 
     @cached_property
     def to_lv03(self) -> _OneWay:
-        return _OneWay(self._lv95, self._lv03)
+        return _OneWay(self.lv95_corners, self.lv03_corners)

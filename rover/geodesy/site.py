@@ -15,7 +15,7 @@ from rover.geodesy.pack import ModelPack
 from rover.geodesy.projection import unproject
 
 # LV03 and LV95 differ by less than this, in metres, wherever the national grids are more than an extension.
-_SEAM_REACH = 2.0
+SEAM_REACH = 2.0
 
 # "Le géoïde de la Suisse 2004", 12.1: beyond this the grids were extended, with steps of over 10 cm.
 _CORE_EAST, _CORE_NORTH = (2_480_000.0, 2_840_000.0), (1_060_000.0, 1_302_000.0)
@@ -94,7 +94,7 @@ class Site:
         """
         lattice = self.pack.grids["geoid"].lattice
         east, north = self.east, self.north
-        near = _near_seam(east, lattice.west, lattice.step_x) | _near_seam(north, lattice.south, lattice.step_y)
+        near = near_seam(lattice, east, north)
         if anywhere(near):
             lv03 = self.pack.mesh.to_lv03(east[near], north[near])
             east, north = (
@@ -104,9 +104,13 @@ class Site:
         return lattice.stencil(east, north, "biquadratic")
 
 
-def _near_seam(coordinate: Floats, first_node: float, step: float) -> Flags:
+def near_seam(lattice: Lattice, east: Floats, north: Floats) -> Flags:
+    return _half_way(east, lattice.west, lattice.step_x) | _half_way(north, lattice.south, lattice.step_y)
+
+
+def _half_way(coordinate: Floats, first_node: float, step: float) -> Flags:
     cells = (coordinate - first_node) * (1.0 / step)
-    return np.abs(cells - np.rint(cells)) > 0.5 - _SEAM_REACH / step
+    return np.abs(cells - np.rint(cells)) > 0.5 - SEAM_REACH / step
 
 
 def _replaced(values: Floats, where: Flags, replacements: Floats) -> Floats:

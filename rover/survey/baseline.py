@@ -29,3 +29,17 @@ def baseline_of(rover: Fix, base: Xyz | None) -> Baseline | None:
         return None
     h = rover.altitude + (rover.separation or 0.0)
     return Baseline(math.dist(geocentric(rover.lat, rover.lon, h), base), h - base_height)
+
+
+def local_sigmas(lat: float, lon: float, geocentric_sigmas: list[float]) -> list[float]:
+    """North, east and up from the sigmas of x, y, z and the signed roots of the covariances xy, yz, zx."""
+    xx, yy, zz, xy, yz, zx = (sigma * abs(sigma) for sigma in geocentric_sigmas)
+    sin_lat, cos_lat = math.sin(math.radians(lat)), math.cos(math.radians(lat))
+    sin_lon, cos_lon = math.sin(math.radians(lon)), math.cos(math.radians(lon))
+    axes = (
+        (-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat),
+        (-sin_lon, cos_lon, 0.0),
+        (cos_lat * cos_lon, cos_lat * sin_lon, sin_lat),
+    )
+    variances = (x * x * xx + y * y * yy + z * z * zz + 2 * (x * y * xy + y * z * yz + z * x * zx) for x, y, z in axes)
+    return [math.sqrt(max(variance, 0.0)) for variance in variances]

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from firmware_bridge.fix import Quality, iso_posix
 from rover.survey.finding import Finding
+from rover.survey.position import codes_of
 from rover.survey.records import Occupation
 from rover.survey.rules import Rules, Tolerance
 
@@ -56,7 +57,9 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance) -> Asses
     """The visits are in order of time."""
     located = [visit for visit in visits if not math.isnan(visit.h)]
     if not located:
-        return Assessment("rejected", [Finding("no_result", {"reason": visits[0].status})], [0.0] * len(visits))
+        return Assessment(
+            "rejected", [Finding("no_result", {"reason": " ".join(codes_of(visits[0].status))})], [0.0] * len(visits)
+        )
     counted = [visit for visit in located if visit.occupation.fix == Quality.FIXED]
     findings = []
     if not counted:

@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from rover.geodesy.frames import CHVRF_HEIGHTS, Frame, height_label
+from rover.geodesy.epochs import format_epoch
+from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
 from rover.geodesy.transformer import Transformer
 from rover.survey.evaluation import marks_of
 from rover.survey.finding import Finding
@@ -15,8 +16,11 @@ from rover.survey.rules import Rules
 _HEIGHT_MATCH, _ITRF_MATCH = 0.04, 0.20
 
 
-def design_label(known: KnownPoint) -> str | None:
-    return None if known.h is None else height_label(known.h, known.height, known.frame, known.epoch)
+def design_label(known: KnownPoint, h: float | None) -> str | None:
+    """A height in this point's system. Any system's epoch is shown, since a stated one moves the height."""
+    if h is None or math.isnan(h):
+        return None
+    return f"{h:.3f} m {known.frame}" + ("" if known.epoch is None else f" {format_epoch(known.epoch, 2)}")
 
 
 def _in_design_frame(marks: Marks, known: KnownPoint, models: Models) -> tuple[float, float, float]:

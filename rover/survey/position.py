@@ -67,6 +67,8 @@ class Positions:
     fixes: Sequence[Fix]
     setup: Setup
     choice: HeightChoice
+    day: Floats
+    second_of_day: Floats
     lat: Floats
     lon: Floats
     h_ellipsoid: Floats
@@ -131,7 +133,8 @@ def locate(fixes: Sequence[Fix], setup: Setup, choice: HeightChoice, models: Mod
 
     present = set(qualities)
     altitude, separation, sigma = column("altitude"), column("separation"), column("sigma_h")
-    seconds = column("day") * DAY + column("second_of_day")
+    day, second_of_day = column("day"), column("second_of_day")
+    seconds = day * DAY + second_of_day
     if setup.altitude_is_ellipsoidal:
         separation = np.nan_to_num(separation)
     held = (column("two_dimensional") == 1) & ~having(Quality.FIXED, Quality.FLOAT)
@@ -173,6 +176,8 @@ def locate(fixes: Sequence[Fix], setup: Setup, choice: HeightChoice, models: Mod
         fixes=fixes,
         setup=setup,
         choice=choice,
+        day=day,
+        second_of_day=second_of_day,
         lat=marks.lat,
         lon=np.where(placed, marks.lon, np.nan),
         h_ellipsoid=np.where(heightless | ~placed, np.nan, marks.h),

@@ -11,7 +11,7 @@ from rover.survey.baseline import geocentric
 from rover.survey.gate import Gate
 from rover.survey.position import SIGMA_H_BY_QUALITY, reported_height
 from rover.survey.records import Occupation, TracePoint
-from rover.survey.setup import Setup
+from rover.survey.setup import HeightChoice, Setup
 
 # Two stops this close are taken for the same mark; a wrong pole may put them further apart in height.
 _SAME_MARK = 0.3
@@ -21,7 +21,7 @@ _WORST_FIRST = [Quality.NONE, Quality.SINGLE, Quality.DIFFERENTIAL, Quality.PPP,
 _RANK = {quality: rank for rank, quality in enumerate(_WORST_FIRST)}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stretch:
     """Consecutive fixes from one file, under one set-up."""
 
@@ -30,6 +30,8 @@ class Stretch:
     origin: str
     base: Xyz | None = None
     """A physical base, if one is known."""
+    choice: HeightChoice = field(default_factory=HeightChoice)
+    """The height that was shown live."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,170 @@
+"""rover job"""
+
+from pathlib import Path
+from typing import Annotated, TypeAlias
+
+import typer
+
+from rover.cli import options as o
+from rover.geodesy.errors import RoverError
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="List, show, export and mend stored jobs.")
+
+Name: TypeAlias = Annotated[str, typer.Argument(metavar="JOB", help="Its name.")]
+
+
+@app.command("list")
+def list_jobs(data_dir: o.DataDir = None) -> None:
+    """Name the stored jobs."""
+    from rover.cli import common
+    from rover.survey.store import JobStore
+
+    with JobStore(common.data_folder(data_dir)) as store:
+        jobs = [job for job in store.jobs() if not job.deleted]
+        common.say([f"Jobs in {store.path}: {len(jobs)}"])
+        for job in jobs:
+            occupations, known = len(store.occupations(job.id)), len(store.known_points(job.id))
+            print(f"{job.name}\t{occupations} occupations\t{known} known points")
+
+
+@app.command()
+def show(job: Name, models: o.ModelsFolder = None, data_dir: o.DataDir = None) -> None:
+    """Show each point's verdict and occupations."""
+    from firmware_bridge.fix import iso_posix
+    from rover.cli.stored_job import open_job
+    from rover.formats.points.job_files import verdict_lines
+
+    with open_job(job, data_dir, models) as (_, view):
+        register = view.register()
+    for line, point in zip(verdict_lines(register), register.points, strict=True):
+        print(line)
+        for made, own in zip(point.occupations, point.each, strict=True):
+            print(
+                f"  occupation {made.id}: {iso_posix(made.start)}, pole {made.setup.pole:.3f} m, height {own[2]:.3f} m"
+            )
+
+
+@app.command()
+def export(
+    job: Name,
+    output: o.Output = None,
+    target: Annotated[
+        str | None, o.text("--to", "FRAME", "Any frame. Default: LV95 with the job's height system.")
+    ] = None,
+    format: o.Format = None,
+    epoch: o.Epoch = None,
+    pole: o.Pole = None,
+    fit: o.FitFile = None,
+    models: o.ModelsFolder = None,
+    data_dir: o.DataDir = None,
+) -> None:
+    """Write a job's points, in any frame and format.
+
+    Options recompute the job for this file, and change nothing that is stored.
+    """
+    from dataclasses import replace
+
+    from rover.cli import common
+    from rover.cli.stored_job import open_job, recomputed
+    from rover.formats.output import refuse_overwriting
+    from rover.formats.points.job_files import job_sheet
+    from rover.formats.points.writer import format_of
+    from rover.geodesy.frames import parse_frame
+    from rover.survey.marks import target_of
+    from rover.survey.setup import HeightChoice
+
+    frame, at_measurement = parse_frame(target) if target else None, False
+    if frame and epoch:
+        if frame.epoch:
+            raise RoverError("Give the epoch either within --to or as --epoch.")
+        at_epoch, at_measurement = target_of(HeightChoice().overridden(frame.height, epoch))
+        frame = replace(frame, epoch=at_epoch.epoch)
+    with open_job(job, data_dir, models, fit) as (store, view):
+        refuse_overwriting(output, [store.path, fit])
+        register, format_name = (
+            recomputed(view, pole, epoch=epoch).register(frame, at_measurement),
+            format_of(output, format),
+        )
+    sheet = job_sheet(register, format_name)
+    common.write_sheet(sheet, output, format_name)
+    common.say(sheet.notes)
+    raise typer.Exit(0 if all(point.status == "ok" for point in register.points) else 1)
+
+
+@app.command("import")
+def import_known(
+    job: Name,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Any point file that `rover convert` reads.")],
+    source: Annotated[str, o.text("--from", "FRAME", "The file's frame, such as lv95+ln02.")],
+    replace: Annotated[bool, typer.Option("--replace", help="Replace known points of the same name.")] = False,
+    column: o.Columns = None,
+    encoding: o.Encoding = None,
+    separator: o.Separator = None,
+    decimal: o.Decimal = None,
+    date_order: o.DateOrder = None,
+    sheet: o.SheetName = None,
+    models: o.ModelsFolder = None,
+    data_dir: o.DataDir = None,
+) -> None:
+    """Add known points to a job, which is made if need be."""
+    import secrets
+
+    from rover.cli import common
+    from rover.formats.points.job_files import read_known_points
+    from rover.formats.points.reader import PointReader
+    from rover.geodesy.frames import parse_frame
+    from rover.survey.records import JobSettings
+    from rover.survey.store import JobStore
+
+    pack, options = (
+        common.load_models(models).pack,
+        common.read_options(encoding, separator, decimal, date_order, sheet, column),
+    )
+    with common.open_seekable(file) as opened:
+        reader = PointReader(opened, parse_frame(source), pack.name, options)
+        points = read_known_points(reader, pack)
+    with JobStore(common.data_folder(data_dir)) as store:
+        stored = store.job_named(job) or store.create_job(secrets.token_hex(8), job, JobSettings())
+        added = store.add_known(stored.id, points, replace)
+    common.say([*reader.notes, f"{added} of {len(points)} points were new to the job {job!r}."])
+
+
+@app.command()
+def mend(
+    job: Name,
+    occupation: Annotated[
+        list[int] | None, o.text("--occupation", "NUMBER", "As `rover job show` gives it. Repeatable.")
+    ] = None,
+    every: Annotated[bool, typer.Option("--all", help="Every occupation of the job.")] = False,
+    name: Annotated[str | None, o.text("--name", "NAME", "The point's name.")] = None,
+    pole: o.Pole = None,
+    antenna_offset: o.AntennaOffset = None,
+    tilt: o.Tilt = None,
+    source_epoch: o.SourceEpoch = None,
+    source_heights: o.SourceHeights = None,
+    source_frame: o.SourceFrame = None,
+    deleted: Annotated[bool | None, typer.Option("--delete/--restore", show_default=False)] = None,
+    data_dir: o.DataDir = None,
+) -> None:
+    """Change stored occupations, such as a wrong pole length. The report lists each change."""
+    from rover.cli import common
+    from rover.cli.stored_job import open_job
+
+    changes = common.given(
+        name=name,
+        pole=pole,
+        antenna_offset=antenna_offset,
+        tilt_compensated=tilt,
+        source_epoch=source_epoch,
+        source_heights=source_heights,
+        source_frame=source_frame,
+        deleted=deleted,
+    )
+    if bool(occupation) == every or not changes or not all(0 < number < 2**53 for number in occupation or ()):
+        raise RoverError(
+            "Say which occupations, with --occupation NUMBER or --all, and what to change, such as --pole 2.0."
+        )
+    with open_job(job, data_dir) as (store, view):
+        numbers = occupation or [made.id for made in view.occupations]
+        store.mend(view.job.id, numbers, changes)
+    common.say([f"Occupations changed: {len(numbers)}."])

@@ -1,0 +1,57 @@
+"""The `rover` command."""
+
+import logging
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from firmware_bridge.errors import BridgeError
+from rover.cli import baseline, caster, convert, demo, fit, job, links, models, process, report, serve, site
+from rover.geodesy.errors import RoverError
+
+# Plain help: Rich alone would take longer to load than the whole answer may.
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+for command in demo.demo, serve.serve, process.process, baseline.baseline, report.report, convert.convert, fit.fit:
+    app.command()(command)
+for helper in caster.caster, site.site, links.ports, links.mountpoints:
+    app.command()(helper)
+app.add_typer(job.app, name="job")
+app.add_typer(models.app, name="models")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"swiss-rover {version('swiss-rover')}")
+        raise typer.Exit
+
+
+@app.callback()
+def rover(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Swiss coordinates and heights from GNSS: LV95 with CHVRF, LN02 and LHN95.
+
+    Exit codes: 0 all rows converted, 1 some or all were not, 2 the call or the file was unusable.
+    """
+
+
+def main() -> None:
+    logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    for ours in "rover", "firmware_bridge":
+        logging.getLogger(ours).setLevel(logging.INFO)
+    for theirs in "tifffile", "pynmeagps", "pyrtcm":  # what they would say, our errors say
+        logging.getLogger(theirs).setLevel(logging.CRITICAL)
+    # Our matrices are tiny, and a thread for each core would only cost memory and time to start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app()
+    except (RoverError, BridgeError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except OSError as error:
+        print(f"Error: {error.filename or 'A file'} cannot be used ({error.strerror or error}).", file=sys.stderr)
+        sys.exit(2)

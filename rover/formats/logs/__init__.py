@@ -1,0 +1,1 @@
+"""Receiver logs, recordings and RTKLIB solutions, read into tracks."""

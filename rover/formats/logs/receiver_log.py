@@ -1,0 +1,143 @@
+"""A receiver's bytes into stretches of fixes, from a plain log or from one of our recordings."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter
+from typing import Any, cast
+
+from firmware_bridge import rtcm
+from firmware_bridge.calendar import clock_is_set
+from firmware_bridge.corrections import CorrectionMonitor
+from firmware_bridge.fix import DAY, Fix
+from firmware_bridge.framer import RTCM_START, Framer
+from firmware_bridge.joiner import FixJoiner
+from rover.formats.logs.inputs import Input
+from rover.formats.logs.recording import Kind, RecordedSettings, read_records
+from rover.formats.logs.summary import Summary
+from rover.survey.position import base_fix
+from rover.survey.setup import Setup
+from rover.survey.track import Stretch
+
+_MOST_BASES = 1000
+_BATCH = 2000
+
+
+class _Stream:
+    """One unbroken run of a receiver's bytes."""
+
+    def __init__(self, summary: Summary, first_day: int | None, context: Stretch | None) -> None:
+        self.framer = Framer(summary.damage)
+        self.joiner = FixJoiner(first_day=first_day, backdate=True, tally=summary.tally)
+        self.joiner.context = context
+        self._first_day = first_day
+        self._bases: dict[rtcm.Xyz, Fix] = {}
+        self.monitor = CorrectionMonitor()
+        self._last_base_frame = b""
+
+    def take(self, frames: list[bytes], has_rtcm: bool = True) -> list[Fix]:
+        for frame in frames if has_rtcm else ():
+            if (base := self.watch(frame)) and base not in self._bases and len(self._bases) < _MOST_BASES:
+                clock = self.joiner.clock
+                if clock is not None and clock_is_set(clock):
+                    fix = base_fix(base, int(clock // DAY), clock % DAY, by_clock=True)
+                else:
+                    fix = base_fix(base, self._first_day, DAY / 2)
+                fix.context, self._bases[base] = self.joiner.context, fix
+        return self.joiner.feed(frames)
+
+    def watch(self, frame: bytes) -> rtcm.Xyz | None:
+        """Notes a new base, for the baseline's length."""
+        if frame[0] != RTCM_START[0] or frame == self._last_base_frame or not (base := rtcm.base_position(frame)):
+            return None
+        self._last_base_frame = frame
+        self.monitor.feed(frame, 0.0)
+        if self.joiner.context:
+            self.joiner.context = replace(cast(Stretch, self.joiner.context), base=self.monitor.physical_base)
+        return base
+
+    def finish(self) -> list[Fix]:
+        """A stream of corrections alone gives its base stations."""
+        fixes = self.take(self.framer.finish()) + self.joiner.finish()
+        return fixes if self.joiner.latest else list(self._bases.values())
+
+
+def _stretches(fixes: list[Fix], summary: Summary) -> Iterator[Stretch]:
+    """Each fix carries, as its context, an empty stretch with the circumstances in which it came."""
+    for context, run in groupby(fixes, attrgetter("context")):
+        if context is None:
+            summary.skipped["epochs whose recorded settings are lost"] += len(list(run))
+        else:
+            yield replace(context, fixes=list(run))
+
+
+def read_receiver_log(source: Input, setup: Setup, first_day: int | None, summary: Summary) -> Iterator[Stretch]:
+    stream = _Stream(summary, first_day, Stretch((), setup, source.name))
+    rtcm_before = False
+    for chunk in source.chunks:
+        rtcm_now = RTCM_START in chunk
+        yield from _stretches(stream.take(stream.framer.feed(chunk), rtcm_now or rtcm_before), summary)
+        rtcm_before = rtcm_now
+    yield from _stretches(stream.finish(), summary)
+
+
+class RecordingReader:
+    """Feeds a recording through the framer and joiner as the service did. Consecutive files are read as one."""
+
+    def __init__(self, overrides: Mapping[str, Any], first_day: int | None, pack: str) -> None:
+        self._overrides, self._first_day, self._pack = overrides, first_day, pack
+        self._stream: _Stream | None = None
+        self._corrections = Framer()
+        self._summary = Summary("")
+        self._next_part = b""
+
+    def read(self, source: Input, summary: Summary) -> Iterator[Stretch]:
+        summary.kind = "recording"
+        fixes: list[Fix] = []
+        for kind, time, payload in read_records(source.chunks, summary):
+            if self._summary is not summary:
+                yield from self._begin_file(summary, payload if kind is Kind.PART else b"")
+            assert self._stream is not None
+            stream = self._stream
+            if kind is Kind.RECEIVER:
+                stream.joiner.clock = time
+                fixes += stream.take(stream.framer.feed(payload))
+            elif kind is Kind.STALL_SKIPPED:
+                fixes += stream.take(stream.framer.skip_stall())
+            elif kind is Kind.CORRECTIONS:
+                for frame in self._corrections.feed(payload):
+                    stream.watch(frame)
+            elif kind is Kind.RECEIVER_CONNECTED:
+                fixes += stream.finish()
+                self._stream = _Stream(summary, self._first_day, cast(Stretch | None, stream.joiner.context))
+            elif kind is Kind.SETTINGS:
+                stream.joiner.context = self._context(RecordedSettings.decode(payload), source.name, stream)
+            if len(fixes) >= _BATCH:
+                yield from _stretches(fixes, summary)
+                fixes = []
+        yield from _stretches(fixes, summary)
+
+    def finish(self) -> Iterator[Stretch]:
+        if self._stream:
+            yield from _stretches(self._stream.finish(), self._summary)
+        self._stream, self._next_part = None, b""
+
+    def _begin_file(self, summary: Summary, part: bytes) -> Iterator[Stretch]:
+        if self._stream is None or part != self._next_part:
+            yield from self.finish()
+            self._stream = _Stream(summary, self._first_day, None)
+        self._stream.framer.damage, self._stream.joiner.tally, self._summary = summary.damage, summary.tally, summary
+        session, _, number = part.partition(b" ")
+        self._next_part = b"%s %d" % (session, int(number) + 1) if number.isdigit() else b"none"
+
+    def _context(self, settings: RecordedSettings, name: str, stream: _Stream) -> Stretch:
+        notes = []
+        if settings.pack != self._pack:
+            notes.append(f"it was recorded with the model pack {settings.pack}, so the results may differ")
+        if settings.origin == "simulated":
+            notes.append("its data is simulated")
+        self._summary.notes += [note for note in notes if note not in self._summary.notes]
+        origin = "simulated" if settings.origin == "simulated" else name
+        return Stretch(
+            (), replace(settings.setup, **self._overrides), origin, stream.monitor.physical_base, settings.choice
+        )

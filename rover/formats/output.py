@@ -1,0 +1,48 @@
+"""Output files appear whole or not at all, and never in place of an input."""
+
+import os
+import secrets
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from rover.geodesy.errors import RoverError
+
+
+def refuse_overwriting(output: Path | None, inputs: Iterable[Path | None]) -> None:
+    if output and output.is_file() and any(path and path.exists() and output.samefile(path) for path in inputs):
+        raise RoverError(f"{output} is also an input, and would be lost. Give the output another name.")
+
+
+@contextmanager
+def atomic_output(path: Path, private: bool = False) -> Iterator[BinaryIO]:
+    """`private` keeps the file to its owner from its first byte."""
+    try:
+        if path.is_char_device() or path.is_fifo():  # such as /dev/null, which must not be replaced
+            with path.open("wb") as device:
+                yield device
+            return
+        target = path.resolve()
+        mode = 0o600 if private else stat.S_IMODE(target.stat().st_mode) if target.is_file() else 0o666
+        partial = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.part")
+        try:
+            with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise RoverError(f"{path} was not written ({error.strerror}). Check the folder and the disk.") from None
+
+
+def write_atomically(path: Path, content: bytes, private: bool = False) -> None:
+    with atomic_output(path, private) as file:
+        file.write(content)
+
+
+def size_text(size: int) -> str:
+    return f"{size / 2**30:g} GiB" if size >= 2**30 else f"{size / 2**20:g} MiB"

@@ -1,0 +1,1 @@
+"""Point files: CSV and other text tables, xlsx, LTOP, GSI, GeoJSON and INTERLIS."""

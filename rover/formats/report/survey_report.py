@@ -1,0 +1,91 @@
+"""A job as one document for the verifier: register, checks, field protocol, session matrix, plan and plots."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from firmware_bridge.fix import iso_posix
+from rover.formats.catalogue import Words
+from rover.formats.report.plots import plan_of, time_plot
+from rover.formats.templating import render
+from rover.geodesy.epochs import format_epoch
+from rover.geodesy.frames import CHVRF_HEIGHTS
+from rover.survey.job_view import JobView
+from rover.survey.records import Occupation
+from rover.survey.store import JobStore
+
+_SESSIONS_PER_TABLE = 10
+
+
+def _number(value: float | None, decimals: int = 3, factor: float = 1.0) -> str:
+    return "–" if value is None or not math.isfinite(value) else f"{value * factor:z.{decimals}f}"
+
+
+def _sessions(occupations: Sequence[Occupation], apart: float) -> tuple[list[float], dict[int, int]]:
+    """When each session starts, and each occupation's session.
+
+    One ends with a pause of the time between independent occupations, or when a point is independently occupied again.
+    """
+    starts: list[float] = []
+    session_of: dict[int, int] = {}
+    first_end: dict[str, float] = {}
+    last_end = -math.inf
+    for occupation in sorted(occupations, key=lambda occupation: occupation.start):
+        if occupation.start - min(last_end, first_end.get(occupation.name, math.inf)) >= apart:
+            starts.append(occupation.start)
+            first_end = {}
+        first_end.setdefault(occupation.name, occupation.end)
+        session_of[occupation.id], last_end = len(starts), occupation.end
+    return starts, session_of
+
+
+def survey_report(view: JobView, store: JobStore, language: str, remarks: Sequence[str] = ()) -> bytes:
+    """`remarks` say how this report departs from what is stored."""
+    words, register, job, pack = Words(language), view.register(), view.job, view.models.pack
+    measured = [occupation for point in register.points for occupation in point.occupations]
+    starts, session_of = _sessions(measured, view.rules.seconds_between_occupations)
+    numbered = list(enumerate(starts, 1))
+    placed = [point for point in register.points if not math.isnan(point.coordinates[0])]
+    trace = store.trace(job.id)
+    names = {occupation.id: occupation.name for occupation in view.occupations}
+    return render(
+        "survey_report.html",
+        t=words,
+        number=_number,
+        moment=lambda seconds: iso_posix(seconds)[:19].replace("T", " "),
+        epoch_text=lambda epoch: "–" if math.isnan(epoch) else format_epoch(epoch, 2),
+        job=job,
+        rules=view.rules,
+        tolerance=view.rules.tolerance(job.settings.category, job.settings.level),
+        register=register,
+        verdicts=Counter(point.assessment.verdict for point in register.points),
+        provisional=pack.manifest.provisional and register.frame.height in CHVRF_HEIGHTS,
+        origins={occupation.origin for occupation in view.occupations},
+        remarks=remarks,
+        checks=view.checks(),
+        session_tables=[numbered[at : at + _SESSIONS_PER_TABLE] for at in range(0, len(starts), _SESSIONS_PER_TABLE)],
+        sessions={point.name: Counter(session_of[o.id] for o in point.occupations) for point in register.points},
+        session_of=session_of,
+        placed=placed,
+        plan=plan_of([point.coordinates[:2] for point in placed]) if placed else None,
+        plot=time_plot(trace) if trace else None,
+        pack=pack,
+        packs_then=sorted({occupation.pack for occupation in view.occupations} - {pack.identity}),
+        sources=sorted(
+            {
+                (str(o.setup.source_epoch), o.setup.source_heights, o.setup.source_frame or "etrs89")
+                for o in view.occupations
+            }
+        ),
+        edits=[
+            (names[edit.occupation], edit)
+            for edit in store.edits(job.id)
+            if edit.occupation in names and edit.field not in ("code", "note", "deleted")
+        ],
+        deleted=len(store.occupations(job.id, deleted=True)),
+        inputs=store.inputs(job.id),
+        written=time.time(),
+        program=f"swiss-rover {version('swiss-rover')}",
+    )

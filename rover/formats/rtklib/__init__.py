@@ -1,0 +1,1 @@
+"""Baselines from raw observations, with RTKLIB as the engine."""

@@ -1,0 +1,59 @@
+"""The HTTP application: the routes, the app's files, and errors as plain messages."""
+
+import mimetypes
+from pathlib import Path
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.requests import ClientDisconnect
+
+from firmware_bridge.errors import BridgeError
+from rover.geodesy.errors import NotFoundError, RoverError
+from rover.service.access import Guard
+from rover.service.occupying import BusyError
+from rover.service.routes import (
+    convert,
+    demo,
+    device,
+    epochs,
+    jobs,
+    known,
+    occupations,
+    office,
+    position,
+    setup,
+    status,
+)
+from rover.service.service import Service
+from rover.service.settings import describe_invalid
+
+_UI = Path(__file__).parents[1] / "ui"
+
+
+def _as_message(_: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, RequestValidationError):
+        code, message = 422, describe_invalid(error.errors())
+    else:
+        code, message = (
+            404 if isinstance(error, NotFoundError) else 409 if isinstance(error, BusyError) else 400,
+            str(error),
+        )
+    return JSONResponse({"detail": message.encode("utf-8", "replace").decode()}, code)
+
+
+def create_app(service: Service) -> FastAPI:
+    # FastAPI's own documentation pages load their scripts from the internet.
+    app = FastAPI(title="swiss-rover", version="1", openapi_url="/api/v1/openapi.json", docs_url=None, redoc_url=None)
+    app.state.service = service
+    for module in position, status, convert, jobs, occupations, known, setup, epochs, office, demo:
+        app.include_router(module.router, prefix="/api/v1")
+    app.include_router(device.router, prefix="/device/v1")
+    for kind in RoverError, BridgeError, RequestValidationError, ClientDisconnect:
+        app.add_exception_handler(kind, _as_message)
+    mimetypes.add_type("text/javascript", ".js")  # some Windows installations call it plain text, which modules refuse
+    app.mount("/", StaticFiles(directory=_UI, html=True))
+    settings = service.settings.service
+    app.add_middleware(Guard, token=service.token, names=(settings.host, *settings.allowed_hosts))
+    return app

@@ -1,0 +1,115 @@
+"""One mountpoint for each epoch (CHVRS definition, 4.1.2): the base is moved, so the rover needs no kinematic model."""
+
+import logging
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from firmware_bridge.calendar import clock_is_set
+from firmware_bridge.errors import LinkError
+from firmware_bridge.fix import DAY
+from firmware_bridge.links.address import Address, NtripAddress, TcpAddress
+from firmware_bridge.links.link import Endpoint
+from firmware_bridge.ntrip.caster import MOST_CLIENTS, Caster, Upstream
+from firmware_bridge.ntrip.client import NtripEndpoint, fetch_table
+from firmware_bridge.ntrip.relay import MoveBase
+from firmware_bridge.ntrip.sourcetable import Mountpoint
+from firmware_bridge.rtcm import Xyz
+from rover.geodesy.epochs import decimal_years, format_epoch
+from rover.geodesy.pack import ModelPack
+from rover.geodesy.transformer import Transformer
+from rover.service.correction_source import SourceMeaning, meaning_of
+from rover.service.endpoints import ReplayOptions, endpoint_for
+from rover.survey.setup import EpochChoice, epoch_of_mountpoint
+
+_log = logging.getLogger(__name__)
+
+LISTED_YEARS = (1993, 2000, 2050, 2100)
+
+
+class EpochOffer:
+    def __init__(self, pack: ModelPack, upstream: Callable[[], SourceMeaning], day: int | None = None) -> None:
+        """`day` dates a replayed upstream; a live one is dated by the clock."""
+        self._pack, self._upstream, self._day = pack, upstream, day
+        self._transformer = Transformer("etrs89-xyz", "etrs89-xyz", models=pack)
+
+    def listed(self) -> list[Mountpoint]:
+        epochs = {"MEASUREMENT": "measurement", "REFERENCE": format_epoch(self._pack.reference_epoch)}
+        epochs |= {f"EPOCH_{year}": format_epoch(year) for year in LISTED_YEARS}
+        heights = self._upstream().heights
+        return [
+            Mountpoint(
+                name,
+                f"Base at epoch {epoch} by {self._pack.name}",
+                "RTCM 3",
+                remarks=f"epoch={epoch} heights={heights}",
+            )
+            for name, epoch in epochs.items()
+        ]
+
+    def mover(self, name: str) -> MoveBase | None:
+        wanted = epoch_of_mountpoint(name)
+        if wanted is None:
+            raise KeyError(name)
+        years = {self._pack.reference_epoch if e == "reference" else e for e in (wanted, self._upstream().epoch)}
+        if len(years) == 1:
+            return None
+        return lambda base: self.move(base, self._year(self._upstream().epoch), self._year(wanted))
+
+    def move(self, base: Xyz, from_epoch: float, to_epoch: float) -> Xyz:
+        moved = self._transformer.transform(x=base.x, y=base.y, z=base.z, epoch=from_epoch, to_epoch=to_epoch)
+        if not moved.ok:
+            remedy = "Only the mountpoint at the upstream's own epoch can serve it."
+            raise LinkError("base_off_grid", f"The base cannot be moved in time: {moved.status}. {remedy}")
+        return Xyz(moved.x, moved.y, moved.z)
+
+    def _year(self, epoch: EpochChoice) -> float:
+        if epoch != "measurement":
+            return self._pack.reference_epoch if epoch == "reference" else epoch
+        if self._day is None and not clock_is_set(time.time()):
+            raise LinkError("clock_unset", "The base cannot be moved in time: this computer's clock is not set.")
+        return float(decimal_years(np.array([time.time() if self._day is None else (self._day + 0.5) * DAY]))[0])
+
+
+@dataclass(frozen=True)
+class CasterPlan:
+    listen: TcpAddress
+    upstream: Address
+    epoch: str | float = "auto"
+    heights: str = "auto"
+    network_rtk: bool | None = None
+    """None asks the upstream's source table."""
+    login: str = ""
+    most_clients: int = MOST_CLIENTS
+    replay: ReplayOptions = field(default_factory=ReplayOptions)
+
+
+async def start_caster(plan: CasterPlan, pack: ModelPack) -> Caster:
+    address = plan.upstream
+    known = endpoint_for(address, plan.replay, lambda: None)
+    per_client = False
+    if isinstance(known, NtripEndpoint):
+        per_client = await _is_network(known) if plan.network_rtk is None else plan.network_rtk
+
+    def connect(gga: Callable[[], bytes | None]) -> Endpoint:
+        return known.for_rover(gga) if isinstance(known, NtripEndpoint) and per_client else known
+
+    offer = EpochOffer(pack, lambda: meaning_of(known, plan.epoch, plan.heights), plan.replay.first_day)
+    caster = Caster(
+        plan.listen, Upstream(connect, per_client, isinstance(address, Path)), offer, plan.login, plan.most_clients
+    )
+    await caster.start()
+    return caster
+
+
+async def _is_network(upstream: NtripEndpoint) -> bool:
+    """In doubt, yes: a connection for each client also works for a single base, but not the other way round."""
+    address: NtripAddress = upstream.address
+    try:
+        upstream.table[:] = await fetch_table(address)
+    except LinkError as error:
+        _log.warning("%s Each client gets its own connection, unless you give --single-base.", error)
+    return next((entry.needs_position for entry in upstream.table if entry.name == address.mountpoint), True)

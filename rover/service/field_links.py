@@ -1,0 +1,168 @@
+"""The receiver's link and the corrections' link, the bytes between them, and the set-up that they imply."""
+
+import asyncio
+import math
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from firmware_bridge import nmea
+from firmware_bridge.corrections import CorrectionMonitor
+from firmware_bridge.fix import DAY, Fix, Quality
+from firmware_bridge.framer import is_rtcm
+from firmware_bridge.links.address import Address, NtripAddress, SerialAddress, parse_address, parse_ntrip
+from firmware_bridge.links.link import Link, Listener
+from firmware_bridge.ntrip.client import NtripEndpoint
+from rover.formats.logs.recording import Kind, RecordedSettings
+from rover.geodesy.pack import ModelPack
+from rover.service.correction_source import SourceMeaning, meaning_of
+from rover.service.endpoints import ReplayOptions, endpoint_for
+from rover.service.live import Live
+from rover.service.recorder import Recorder
+from rover.service.settings import Settings, with_environment_password
+from rover.survey.setup import Setup
+
+# A receiver goes on with old corrections for up to a minute, or until it has worked with new ones for a moment.
+_OLD_CORRECTIONS_LAST, _NEW_CORRECTIONS_TAKE = 60.0, 3.0
+
+
+class FieldLinks:
+    def __init__(self, settings: Settings, pack: ModelPack, replay: ReplayOptions, recorder: Recorder | None) -> None:
+        self._settings, self._pack, self._replay, self.recorder = settings, pack, replay, recorder
+        self.live = Live()
+        self.receiver: Link | None = None
+        self.corrections: Link | None = None
+        self.monitor = CorrectionMonitor()
+        self.meaning = SourceMeaning()
+        self.origin = "live"
+        self.simulated_address: Address | None = None
+        self._receiver_address: Address | None = None
+        self._caster: NtripEndpoint | None = None
+        self._recorded_setup: Setup | None = None
+        self._clock = 0.0
+        self._last_forwarded = self._unsettled_until = -math.inf
+        # The password in the environment is meant for the caster that the service was started with.
+        self._trusted_hosts = {
+            address.host for address in self._addresses(settings) if isinstance(address, NtripAddress)
+        }
+
+    @staticmethod
+    def _addresses(settings: Settings) -> tuple[Address | None, NtripAddress | None]:
+        receiver = parse_address(settings.receiver.source) if settings.receiver.source else None
+        if isinstance(receiver, SerialAddress) and settings.receiver.baud:
+            receiver = replace(receiver, baud=settings.receiver.baud)
+        return receiver, parse_ntrip(settings.corrections.url) if settings.corrections.url else None
+
+    def with_password(self, address: NtripAddress) -> NtripAddress:
+        trusted = not self._trusted_hosts or address.host in self._trusted_hosts
+        return with_environment_password(address) if trusted else address
+
+    @property
+    def base_monitor(self) -> CorrectionMonitor:
+        """Our own corrections, or else those that pass through the receiver's port."""
+        return self.monitor if self.monitor.last_arrival is not None else self.live.monitor
+
+    async def apply(self, settings: Settings, redial: bool = False) -> None:
+        """Restarts only the links whose settings changed. `redial` also revives one that had given up."""
+        self._settings = settings
+        receiver, caster = self._addresses(settings)
+        receiver = self.with_password(receiver) if isinstance(receiver, NtripAddress) else receiver
+        caster = caster and self.with_password(caster)
+        gave_up = redial and self.receiver and self.receiver.state == "stopped" and self.origin != "replay"
+        if receiver != self._receiver_address or gave_up:
+            await self._connect_receiver(receiver)
+        moved = caster != (self._caster and self._caster.address)
+        if self.corrections and (moved or not settings.corrections.enabled or (redial and self.corrections.problem)):
+            await self.corrections.stop()
+            self.corrections = None
+        if moved:
+            self._caster, self.monitor = NtripEndpoint(caster, self._gga) if caster else None, CorrectionMonitor()
+        if self._caster and settings.corrections.enabled and not self.corrections:
+            listener = Listener(self._forward, self._record_corrections, lambda: self._refresh(source_changed=True))
+            self.corrections = Link(self._caster, listener)
+            self.corrections.start()
+        self._refresh(source_changed=moved)
+
+    async def stop(self) -> None:
+        for link in self.receiver, self.corrections:
+            if link:
+                await link.stop()
+        if self.recorder:
+            await asyncio.to_thread(self.recorder.close)
+
+    async def _connect_receiver(self, address: Address | None) -> None:
+        endpoint = address and endpoint_for(address, self._replay, self._gga, self._adopt_recorded)
+        if self.receiver:
+            await self.receiver.stop()
+        self._receiver_address, self._recorded_setup, self.receiver = address, None, None
+        simulated = address is not None and address == self.simulated_address
+        self.origin = "replay" if isinstance(address, Path) else "simulated" if simulated else "live"
+        self.live.new_source(self.origin == "replay", self._replay.first_day)
+        if endpoint:
+            listener = Listener(
+                on_frames=lambda frames: self.live.feed(frames, self._clock),
+                on_bytes=self._record_receiver,
+                on_connect=self._receiver_connected,
+                on_skip=lambda: self._record(Kind.STALL_SKIPPED),
+            )
+            self.receiver = Link(endpoint, listener)
+            self.receiver.start()
+
+    def _gga(self) -> bytes | None:
+        near = self._settings.corrections.near
+        stand_in = near and Fix(time.time() % DAY, None, Quality.SINGLE, *near, 500.0, 50.0, satellites=10, hdop=1.0)
+        return self.live.gga() or (nmea.write_gga(stand_in) if stand_in else None)
+
+    def _record(self, kind: Kind, payload: bytes = b"") -> None:
+        if self.recorder and self.origin != "replay":
+            self.recorder.record(kind, self._clock, payload)
+
+    def _record_receiver(self, data: bytes) -> None:
+        self._clock = time.time()
+        if self.live.setup.unsettled and time.monotonic() >= self._unsettled_until:
+            self._refresh()
+        self._record(Kind.RECEIVER, data)
+
+    def _record_corrections(self, data: bytes) -> None:
+        if self.recorder and self.origin != "replay":
+            self.recorder.record(Kind.CORRECTIONS, time.time(), data)
+
+    def _receiver_connected(self) -> None:
+        self._clock = time.time()
+        self.live.restart()
+        self._refresh()
+        self._record(Kind.RECEIVER_CONNECTED)
+
+    def _adopt_recorded(self, setup: Setup | None) -> None:
+        self._recorded_setup = setup
+        self._refresh()
+
+    def _forward(self, frames: list[bytes]) -> None:
+        """Only whole RTCM frames reach the receiver: never a login page, and never half a frame after a dead spot."""
+        now, rtcm = time.monotonic(), [frame for frame in frames if is_rtcm(frame)]
+        for frame in rtcm:
+            self.monitor.feed(frame, now)
+        if rtcm and self.receiver and not isinstance(self._receiver_address, NtripAddress):
+            self.receiver.write(b"".join(rtcm))
+            self._last_forwarded = now
+            self._unsettled_until = min(self._unsettled_until, now + _NEW_CORRECTIONS_TAKE)
+
+    def _refresh(self, source_changed: bool = False) -> None:
+        settings, before = self._settings, self.meaning
+        source = self._caster or (self.receiver.endpoint if self.receiver else None)
+        self.meaning = meaning = meaning_of(source, settings.corrections.epoch, settings.corrections.heights)
+        years = {self._pack.reference_epoch if m.epoch == "reference" else m.epoch for m in (before, meaning)}
+        if source_changed and (len(years) > 1 or before.heights != meaning.heights):
+            self._unsettled_until = self._last_forwarded + _OLD_CORRECTIONS_LAST
+        self.live.setup = setup = self._recorded_setup or Setup(
+            **settings.antenna.model_dump(),
+            source_epoch=meaning.epoch,
+            source_heights=meaning.heights,
+            source_frame=settings.corrections.frame,
+            unsettled=time.monotonic() < self._unsettled_until,
+        )
+        if self.recorder:
+            addresses = str(self._receiver_address or ""), self._caster.name if self._caster else ""
+            self.recorder.set_settings(
+                RecordedSettings(setup, settings.display.choice, self._pack.identity, self.origin, *addresses)
+            )

@@ -1,0 +1,149 @@
+"""The live pipeline: a receiver's frames to the latest fix, and that fix to a position in whatever frame is asked."""
+
+import asyncio
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from firmware_bridge import nmea
+from firmware_bridge.calendar import clock_is_set
+from firmware_bridge.corrections import CorrectionMonitor
+from firmware_bridge.fix import DAY, Fix, Quality
+from firmware_bridge.framer import is_nmea, is_rtcm
+from firmware_bridge.joiner import FixJoiner
+from firmware_bridge.sky import Sky
+from rover.survey.marks import Models
+from rover.survey.position import FixReason, Positions, base_fix, locate
+from rover.survey.setup import HeightChoice, Setup
+
+STALE_AFTER = 2.5
+"""Seconds: two missed epochs at 1 Hz."""
+
+_MOST_VIEWS = 32
+
+
+@dataclass
+class Observers:
+    on_epoch: list[Callable[[Fix, float], None]] = field(default_factory=list)
+    """Hears each fix once the next has begun, with the monotonic time of its arrival."""
+    on_sentences: list[Callable[[list[tuple[bytes, Fix | None]]], None]] = field(default_factory=list)
+    """Hears every NMEA sentence, and with a GGA or GNS the fix that it belongs to."""
+
+
+class Live:
+    def __init__(self) -> None:
+        self.observers = Observers()
+        self.fix: Fix | None = None
+        self.arrival = -math.inf
+        self.version = 0
+        self.last_gga: Fix | None = None
+        """The last fix with a position, which is still good enough for a network."""
+        self._setup = Setup()
+        self._first_day: int | None = None
+        self._use_clock = True
+        self._positions: dict[tuple[HeightChoice, Models], Positions] = {}
+        self._changed = asyncio.Event()
+        self.restart()
+
+    @property
+    def setup(self) -> Setup:
+        return self._setup
+
+    @setup.setter
+    def setup(self, setup: Setup) -> None:
+        """Holds from the next fix on, as it does when the recording is processed."""
+        self._setup = self._joiner.context = setup
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self.arrival
+
+    @property
+    def stale(self) -> bool:
+        return self.age > STALE_AFTER
+
+    def new_source(self, is_replay: bool, first_day: int | None) -> None:
+        """A replay is not happening now, so the clock may not date it."""
+        self._use_clock, self._first_day = not is_replay, first_day
+        self.fix, self.arrival = None, -math.inf
+        self.restart()
+        self.announce()
+
+    def restart(self) -> None:
+        """What follows has nothing to do with the bytes before."""
+        self._joiner = FixJoiner(first_day=self._first_day)
+        self._joiner.context = self._setup
+        self.sky, self.monitor = Sky(), CorrectionMonitor()
+        self._has_nmea = False
+
+    def feed(self, frames: list[bytes], clock: float) -> None:
+        joiner, now = self._joiner, time.monotonic()
+        joiner.clock = clock if self._use_clock else None
+        updates, sentences = joiner.updates, []
+        for frame in frames:
+            joiner.feed((frame,))
+            if is_rtcm(frame):
+                self.monitor.feed(frame, now)
+            elif is_nmea(frame):
+                self._has_nmea = True
+                self.sky.feed(frame, now)
+                sentences.append((frame, joiner.fix_of(frame) if self.observers.on_sentences else None))
+                if joiner.latest is not None and joiner.latest is not self.fix:
+                    self._begin_epoch(joiner.latest, now)
+        if joiner.updates != updates:
+            self.announce()
+        elif (
+            not self._has_nmea and self.monitor.base and now - self.arrival >= 0.5 and self.monitor.last_arrival == now
+        ):
+            by_clock = self._first_day is None and self._use_clock and clock_is_set(clock)
+            base = base_fix(
+                self.monitor.base, int(clock // DAY) if by_clock else self._first_day, clock % DAY, by_clock
+            )
+            base.context = self._setup
+            self._begin_epoch(base, now)
+            self.announce()
+        for observer in self.observers.on_sentences:
+            observer(sentences)
+
+    def _begin_epoch(self, fix: Fix, now: float) -> None:
+        if self.fix is not None:
+            for observer in self.observers.on_epoch:
+                observer(self.fix, self.arrival)
+        self.fix, self.arrival = fix, now
+        if fix.lat is not None and fix.quality is not Quality.BASE:
+            self.last_gga = fix
+
+    def gga(self) -> bytes | None:
+        return nmea.write_gga(self.last_gga) if self.last_gga else None
+
+    def announce(self) -> None:
+        self.version += 1
+        self._positions.clear()
+        self._changed.set()
+        self._changed = asyncio.Event()
+
+    async def changed_since(self, version: int, longest: float) -> None:
+        if version == self.version:
+            try:
+                async with asyncio.timeout(longest):
+                    await self._changed.wait()
+            except TimeoutError:
+                return
+
+    def position(self, choice: HeightChoice, models: Models, fix: Fix | None = None) -> Positions:
+        """Of the latest fix, unless another is given. It is computed once, however many ask."""
+        if fix is not None and fix is not self.fix:
+            return _locate(fix, choice, models)
+        if (choice, models) not in self._positions:
+            if len(self._positions) >= _MOST_VIEWS:
+                self._positions.clear()
+            self._positions[choice, models] = position = _locate(self.fix or Fix(context=self._setup), choice, models)
+            if self.fix is None:
+                position.status[0] = FixReason.WAITING.value
+        return self._positions[choice, models]
+
+
+def _locate(fix: Fix, choice: HeightChoice, models: Models) -> Positions:
+    assert isinstance(fix.context, Setup)
+    return locate([fix], fix.context, choice, models)

@@ -1,0 +1,83 @@
+"""A job's contents as JSON."""
+
+from dataclasses import replace
+from typing import Any
+
+from firmware_bridge.fix import iso_posix
+from rover.geodesy.errors import NotFoundError
+from rover.survey.evaluation import Point, Register
+from rover.survey.job_view import JobView
+from rover.survey.known_points import Check, design_label
+from rover.survey.position import codes_of, rounded
+from rover.survey.records import KnownPoint, Occupation
+
+
+def point(point: Point, register: Register) -> dict[str, Any]:
+    assessment, (e, n, h) = point.assessment, point.coordinates
+    return {
+        "name": point.name,
+        "code": point.code,
+        "note": point.note,
+        "e": rounded(e),
+        "n": rounded(n),
+        "h": rounded(h),
+        "label": register.label(point),
+        "fit": register.fit,
+        "sigma_h": rounded(point.sigma_h),
+        "notes": [code for code in codes_of(point.status) + codes_of(point.warning) if code != "ok"],
+        "verdict": assessment.verdict,
+        "findings": [finding.as_json() for finding in assessment.findings],
+        "due": assessment.due,
+        "occupations": [occupation.id for occupation in point.occupations],
+    }
+
+
+def occupation(occupation: Occupation) -> dict[str, Any]:
+    plain = (
+        "id",
+        "name",
+        "code",
+        "note",
+        "purpose",
+        "lat",
+        "lon",
+        "samples",
+        "skipped",
+        "fix",
+        "pdop",
+        "pack",
+        "origin",
+    )
+    return {name: getattr(occupation, name) for name in plain} | {
+        "start": iso_posix(occupation.start),
+        "end": iso_posix(occupation.end),
+        "h_reported": rounded(occupation.h_reported),
+        "sigma_h": rounded(occupation.sigma_h),
+        "setup": vars(occupation.setup),
+    }
+
+
+def point_in_full(view: JobView, name: str) -> dict[str, Any]:
+    register = replace(view, occupations=[o for o in view.occupations if o.name == name]).register()
+    if not register.points:
+        raise NotFoundError(f"This job has no point {name!r}.")
+    found = register.points[0]
+    each = [
+        occupation(o) | {axis: rounded(value) for axis, value in zip("enh", own, strict=False)}
+        for o, own in zip(found.occupations, found.each, strict=True)
+    ]
+    return point(found, register) | {"each": each}
+
+
+def known_point(known: KnownPoint) -> dict[str, Any]:
+    names = ("id", "name", "code", "note", "e", "n", "h", "frame", "epoch")
+    return {name: getattr(known, name) for name in names} | {"label": design_label(known, known.h)}
+
+
+def check(made: Occupation, result: Check | None) -> dict[str, Any]:
+    if result is None:
+        return occupation(made) | {"agrees": None, "findings": []}
+    differences = {name: rounded(getattr(result, name)) for name in ("d_e", "d_n", "d_h")}
+    return (
+        occupation(made) | differences | {"agrees": result.agrees, "findings": [f.as_json() for f in result.findings]}
+    )

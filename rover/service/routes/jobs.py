@@ -1,0 +1,120 @@
+"""Jobs, their points, and their downloads."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.responses import JSONResponse
+from pydantic import Field
+
+from rover.formats.points.job_files import job_sheet
+from rover.formats.points.writer import format_of, sheet_as_download
+from rover.geodesy.frames import parse_frame
+from rover.service.routes import answers
+from rover.service.routes.common import Id, RequestId, TheService, download
+from rover.service.service import Service
+from rover.service.settings import Section
+from rover.survey.fit import Fit
+from rover.survey.job_view import models_of
+from rover.survey.records import Job, JobSettings
+
+router = APIRouter(tags=["jobs"])
+
+
+class NewJob(Section):
+    request: RequestId
+    name: str
+    settings: JobSettings = Field(default_factory=JobSettings)
+
+
+class JobChange(Section):
+    name: str | None = None
+    settings: JobSettings | None = None
+    deleted: bool | None = None
+
+
+def _job(job: Job, service: Service) -> dict[str, Any]:
+    fit = models_of(job, service.pack).fit
+    return asdict(job) | {"fit": fit.name if fit else None}
+
+
+@router.get("/jobs")
+def jobs(service: TheService) -> dict[str, Any]:
+    return {
+        "jobs": [_job(job, service) for job in service.store.jobs()],
+        "categories": {name: list(levels) for name, levels in service.rules.tolerances.items()},
+        "defaults": asdict(JobSettings()),
+    }
+
+
+@router.post("/jobs")
+def create_job(new: NewJob, service: TheService) -> dict[str, Any]:
+    service.rules.tolerance(new.settings.category, new.settings.level)
+    return _job(service.store.create_job(new.request, new.name.strip(), new.settings), service)
+
+
+@router.patch("/jobs/{job_id}")
+def change_job(job_id: Id, change: JobChange, service: TheService) -> dict[str, Any]:
+    job = replace(service.store.job(job_id), **{name: value for name, value in change if value is not None})
+    service.rules.tolerance(job.settings.category, job.settings.level)
+    service.store.save_job(job)
+    return _job(job, service)
+
+
+@router.put("/jobs/{job_id}/fit")
+async def set_fit(job_id: Id, request: Request, service: TheService) -> dict[str, Any]:
+    """The body is a file saved by `rover fit`, or empty for no fit."""
+    body = await request.body()
+
+    def save() -> dict[str, Any]:
+        job = replace(service.store.job(job_id), fit=Fit.from_json(body).to_json() if body else None)
+        service.store.save_job(job)
+        return _job(job, service)
+
+    return await run_in_threadpool(save)
+
+
+@router.get("/jobs/{job_id}")
+def job_content(job_id: Id, service: TheService) -> JSONResponse:
+    """The job's points in its own height system, its known points, its checks, and what was deleted."""
+    revision, view, store = service.store.revision, service.view(job_id), service.store
+    register = view.register()
+    deleted = [{"kind": "occupations", "id": o.id, "name": o.name} for o in store.occupations(job_id, deleted=True)]
+    deleted += [{"kind": "known", "id": p.id, "name": p.name} for p in store.known_points(job_id, deleted=True)]
+    return JSONResponse(
+        {
+            "revision": revision,
+            "job": _job(view.job, service),
+            "next_name": view.next_name(),
+            "points": [answers.point(point, register) for point in register.points],
+            "known": [answers.known_point(point) for point in view.known],
+            "checks": [answers.check(occupation, check) for occupation, _, check in view.checks()],
+            "deleted": deleted,
+        }
+    )
+
+
+@router.get("/jobs/{job_id}/point")
+def point(job_id: Id, name: str, service: TheService) -> dict[str, Any]:
+    """One point with each of its occupations."""
+    return answers.point_in_full(service.view(job_id), name)
+
+
+@router.get("/jobs/{job_id}/export")
+def export(
+    job_id: Id, service: TheService, frame: str = "", at_measurement: bool = False, format: str = "csv"
+) -> Response:
+    """In the job's own height system, unless a frame is given."""
+    view, format_name = service.view(job_id), format_of(None, format)
+    sheet = job_sheet(view.register(parse_frame(frame) if frame else None, at_measurement), format_name)
+    content, ending = sheet_as_download(sheet, format_name)
+    return download(content, f"{view.job.name} {sheet.frame_name}", ending, sheet.notes)
+
+
+@router.get("/jobs/{job_id}/report")
+def report(job_id: Id, service: TheService, language: str = "en") -> Response:
+    from rover.formats.report.survey_report import survey_report  # Jinja2 is not needed in the field
+
+    view = service.view(job_id)
+    return download(survey_report(view, service.store, language), view.job.name, "html")

@@ -1,0 +1,41 @@
+"""A job's known points."""
+
+import io
+from typing import Any
+
+from fastapi import APIRouter, Request
+from fastapi.concurrency import run_in_threadpool
+
+from rover.formats.points.job_files import read_known_points
+from rover.formats.points.reader import PointReader
+from rover.geodesy.frames import parse_frame
+from rover.service.routes.common import FileOptions, Id, TheService
+from rover.service.settings import Section
+
+router = APIRouter(tags=["known points"])
+
+
+class KnownChange(Section):
+    deleted: bool
+
+
+@router.post("/jobs/{job_id}/known")
+async def import_known(
+    job_id: Id, frame: str, request: Request, options: FileOptions, service: TheService, replace: bool = False
+) -> dict[str, Any]:
+    """The body is a point file in any form that `rover convert` reads."""
+    body = io.BytesIO(await request.body())
+
+    def read() -> dict[str, Any]:
+        job = service.store.job(job_id)
+        reader = PointReader(body, parse_frame(frame), service.pack.name, options)
+        points = read_known_points(reader, service.pack)
+        return {"added": service.store.add_known(job.id, points, replace), "read": len(points), "notes": reader.notes}
+
+    return await run_in_threadpool(read)
+
+
+@router.patch("/jobs/{job_id}/known/{known_id}")
+def change_known(job_id: Id, known_id: Id, change: KnownChange, service: TheService) -> KnownChange:
+    service.store.set_known_deleted(job_id, known_id, change.deleted)
+    return change

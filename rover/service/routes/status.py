@@ -1,0 +1,133 @@
+"""Each link's state and its remedy in plain words, and what the corrections say."""
+
+import time
+from dataclasses import asdict
+from typing import Any
+
+from fastapi import APIRouter
+
+from firmware_bridge.fix import DAY
+from firmware_bridge.links.link import Link
+from firmware_bridge.links.serial_port import SerialEndpoint
+from rover.service.live import STALE_AFTER
+from rover.service.routes.common import TheService
+from rover.service.service import Service
+from rover.survey.baseline import baseline_of
+from rover.survey.position import base_fix, locate, rounded
+from rover.survey.setup import HeightChoice
+
+router = APIRouter(tags=["status"])
+
+_CORRECTIONS_LATE = 5.0
+
+
+def _link(link: Link | None, off: tuple[str, str], late_after: float) -> dict[str, Any]:
+    if link is None:
+        return {"state": "off", "code": off[0], "message": off[1], "name": None, "connected_seconds": 0}
+    name, quiet = link.endpoint.name, None if link.last_frame is None else time.monotonic() - link.last_frame
+    state, code, message = str(link.state), "receiving", f"Receiving from {name}."
+    if link.problem:
+        code, message = link.problem.code, str(link.problem)
+    elif quiet is None:
+        code, message = "connecting", f"Waiting for the first data from {name}."
+    elif quiet > late_after:
+        state, code, message = (
+            "quiet",
+            "quiet",
+            f"Nothing from {name} for {quiet:.0f} s. Check the cable or the signal.",
+        )
+    return {
+        "state": state,
+        "code": code,
+        "message": message,
+        "name": name,
+        "baud": link.endpoint.baud if isinstance(link.endpoint, SerialEndpoint) else None,
+        "age": rounded(quiet, 1),
+        "connected_seconds": round(link.connected_seconds),
+        "dropped_bytes": link.dropped_bytes,
+    }
+
+
+def _receiver(service: Service) -> dict[str, Any]:
+    state = _link(
+        service.links.receiver, ("no_receiver", "No receiver is chosen. Choose one in the set-up."), STALE_AFTER
+    )
+    if state["code"] == "receiving" and service.live.stale:
+        state |= {
+            "code": "no_positions",
+            "message": "Data comes, but no new position. Enable GGA or GNS on the receiver.",
+        }
+    return state
+
+
+def _base(service: Service) -> dict[str, Any] | None:
+    monitor, live, now = service.links.base_monitor, service.live, time.monotonic()
+    if monitor.last_arrival is None:
+        return None
+    position = baseline = None
+    if monitor.base:
+        seconds = (live.fix and live.fix.seconds) or time.time()
+        fix = base_fix(monitor.base, int(seconds // DAY), seconds % DAY)
+        position = locate([fix], live.setup, HeightChoice(), service.models).record() | monitor.base._asdict()
+        baseline = baseline_of(live.last_gga, monitor.base) if live.last_gga else None
+    return {
+        "position": position,
+        **{name: getattr(monitor, name) for name in ("station", "virtual", "antenna", "antenna_height")},
+        "baseline": baseline and rounded(baseline.length, 1),
+        "height_difference": baseline and rounded(baseline.height_difference, 1),
+        "age": rounded(now - monitor.last_arrival, 1),
+        "messages": [{"type": number, "interval": rounded(gap, 1)} for number, gap in monitor.intervals(now).items()],
+    }
+
+
+def _caster(service: Service) -> dict[str, Any] | None:
+    caster = service.caster
+    if caster is None:
+        return None
+    return {
+        "address": caster.url,
+        "clients": caster.clients,
+        "upstream": _link(
+            caster.shared, ("per_client", "The upstream is connected for each client."), _CORRECTIONS_LATE
+        ),
+        "withheld": caster.withheld,
+        "last_refusal": caster.refusal and str(caster.refusal),
+    }
+
+
+@router.get("/status")
+async def status(service: TheService) -> dict[str, Any]:
+    links, recorder, manifest = service.links, service.links.recorder, service.pack.manifest
+    off = ("disconnected", "Corrections are disconnected. Connect them in the set-up.")
+    if not service.settings.corrections.url:
+        off = ("no_caster", "No caster is chosen. The receiver may get corrections by itself.")
+    recording = (
+        "off" if recorder is None or links.origin == "replay" else "stopped" if recorder.problem else "recording"
+    )
+    return {
+        "origin": links.origin,
+        "antenna": service.settings.antenna.model_dump(),
+        "receiver": _receiver(service),
+        "corrections": _link(links.corrections, off, _CORRECTIONS_LATE),
+        "base": _base(service),
+        "source": asdict(links.meaning),
+        "recording": {"state": recording, "message": recorder and recorder.problem},
+        "outputs": [
+            {
+                "kind": kind,
+                "address": str(o.address),
+                "clients": len(o.connections),
+                "message": o.problem and str(o.problem),
+            }
+            for kind, outlets in service.outlets.items()
+            for o in outlets
+        ],
+        "caster": _caster(service),
+        "satellites": [vars(satellite) for satellite in service.live.sky.satellites(time.monotonic())],
+        "pack": {
+            "name": manifest.frame,
+            "identity": service.pack.identity,
+            "provisional": manifest.provisional,
+            "reference_epoch": manifest.reference_epoch,
+        },
+    }

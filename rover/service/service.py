@@ -1,0 +1,129 @@
+"""Everything that `rover serve` runs, put together."""
+
+import asyncio
+import contextlib
+import os
+from functools import partial
+from pathlib import Path
+from typing import Self
+
+from firmware_bridge.links.address import NtripAddress, SerialAddress, TcpAddress, is_loopback, parse_address
+from firmware_bridge.links.outlet import Outlet
+from firmware_bridge.ntrip.caster import Caster
+from rover.geodesy.errors import RoverError
+from rover.geodesy.pack import load_pack
+from rover.service.access import load_token
+from rover.service.device import Device
+from rover.service.device_lines import serve_lines
+from rover.service.endpoints import ReplayOptions
+from rover.service.epoch_mountpoints import CasterPlan, start_caster
+from rover.service.field_links import FieldLinks
+from rover.service.nmea_out import NmeaOut
+from rover.service.occupying import Occupier
+from rover.service.office_tasks import OfficeTasks
+from rover.service.recorder import Recorder
+from rover.service.settings import Changes, Settings, SettingsFile, with_environment_password
+from rover.service.simulator import Simulator
+from rover.survey.job_view import JobView
+from rover.survey.marks import Models
+from rover.survey.rules import load_rules
+from rover.survey.store import JobStore
+
+CASTER_LOGIN_VARIABLE = "ROVER_CASTER_LOGIN"
+
+
+class Service:
+    """Enter it within a running event loop."""
+
+    def __init__(self, data_dir: Path, settings_file: SettingsFile, replay: ReplayOptions) -> None:
+        self.data_dir, self.settings_file, self._replay = data_dir, settings_file, replay
+        settings = settings_file.current
+        self.pack = load_pack(settings.service.models or None)
+        self.models = Models(self.pack)
+        self.rules = load_rules(data_dir)
+        self.store = JobStore(data_dir)
+        self.token = None if is_loopback(settings.service.host) else load_token(data_dir)
+        recorder = Recorder(data_dir / "recordings") if settings.service.record else None
+        self.links = FieldLinks(settings, self.pack, replay, recorder)
+        self.live = self.links.live
+        self.occupier = Occupier(self.links, self.store, self.pack.identity)
+        self.office = OfficeTasks(self.store, self.pack)
+        self.device = Device(self.links, self.models, lambda: self.settings.display.choice)
+        self.caster: Caster | None = None
+        self.simulator: Simulator | None = None
+        self.outlets: dict[str, list[Outlet]] = {}
+        self._running = contextlib.AsyncExitStack()
+        self._changing = asyncio.Lock()
+
+    @property
+    def settings(self) -> Settings:
+        return self.settings_file.current
+
+    def view(self, job_id: int) -> JobView:
+        return JobView.load(self.store, self.store.job(job_id), self.pack, self.rules)
+
+    async def change_settings(self, changes: Changes) -> None:
+        async with self._changing:
+            await asyncio.to_thread(self.settings_file.update, changes)
+            await self.links.apply(self.settings, redial="corrections" in changes or "receiver" in changes)
+            self.live.announce()
+
+    async def __aenter__(self) -> Self:
+        async with contextlib.AsyncExitStack() as running:
+            running.enter_context(self.store)
+            running.callback(self.office.close)
+            running.push_async_callback(self.occupier.stop)
+            running.push_async_callback(self.links.stop)
+            self.outlets = {"nmea": self._nmea_outlets(), "device": self._device_outlets()}
+            for outlet in (*self.outlets["nmea"], *self.outlets["device"]):
+                await outlet.start()
+                running.push_async_callback(outlet.stop)
+            await self.links.apply(self.settings)
+            if self.settings.caster.port is not None:
+                self.caster = await start_caster(self._caster_plan(self.settings.caster.port), self.pack)
+                running.push_async_callback(self.caster.stop)
+            self._running = running.pop_all()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        await self._running.aclose()
+
+    def _nmea_outlets(self) -> list[Outlet]:
+        addresses = [_outlet_address(text) for text in self.settings.outputs.nmea]
+        out = NmeaOut(addresses, lambda fix: self.live.position(self.settings.display.choice, self.models, fix))
+        if addresses:
+            self.live.observers.on_sentences.append(out.relay)
+        return out.outlets
+
+    def _device_outlets(self) -> list[Outlet]:
+        outlets = []
+        for address in map(_outlet_address, self.settings.outputs.device):
+            exposed = isinstance(address, TcpAddress) and not is_loopback(address.host)
+            token = self.token or (load_token(self.data_dir) if exposed else None)
+            outlets.append(Outlet(address, partial(serve_lines, device=self.device, token=token)))
+        return outlets
+
+    def _caster_plan(self, port: int) -> CasterPlan:
+        caster, corrections = self.settings.caster, self.settings.corrections
+        if not (caster.upstream or corrections.url):
+            raise RoverError("The caster needs corrections to pass on: give --caster-upstream or --ntrip.")
+        upstream = parse_address(caster.upstream or corrections.url)
+        inherits = not caster.upstream
+        return CasterPlan(
+            listen=TcpAddress(caster.host, port),
+            upstream=with_environment_password(upstream) if isinstance(upstream, NtripAddress) else upstream,
+            epoch=corrections.epoch if inherits and caster.upstream_epoch == "auto" else caster.upstream_epoch,
+            heights=corrections.heights if inherits else "auto",
+            network_rtk=caster.network_rtk,
+            login=caster.login or os.environ.get(CASTER_LOGIN_VARIABLE, ""),
+            replay=self._replay,
+        )
+
+
+def _outlet_address(text: str) -> SerialAddress | TcpAddress:
+    address = parse_address(text)
+    if not isinstance(address, SerialAddress | TcpAddress):
+        raise RoverError(
+            f"{address} cannot be an output. Write tcp://127.0.0.1:10110, or a port such as /dev/ttyUSB1@9600."
+        )
+    return address

@@ -1,0 +1,62 @@
+// Controls for choosing a height system, an epoch or a whole frame.
+
+import { h } from "./dom.js";
+import { state } from "./state.js";
+import { frame, t } from "./text.js";
+import { numberField, row, selectField, textField } from "./widgets.js";
+
+const POSITIONS = [
+  ["lv95", "LV95"],
+  ["lv03", "LV03"],
+  ["etrs89", "ETRS89"],
+  ["etrs89-xyz", "ETRS89 XYZ"],
+  ["itrf2020", "ITRF2020"],
+  ["itrf2020-xyz", "ITRF2020 XYZ"],
+  ["itrf2014", "ITRF2014"],
+  ["itrf2014-xyz", "ITRF2014 XYZ"],
+];
+
+export const FORMATS = [["csv", "CSV"], ["xlsx", "Excel"], ["geojson", "GeoJSON"], ["koo", "LTOP .koo"], ["gsi", "Leica GSI-16"], ["xtf", "INTERLIS 2"]];
+
+export function heightSystems() {
+  const chvrf = state.status?.pack.name ?? "CHVRF";
+  return [["chvrf", chvrf], ["ln02", frame("LN02")], ["lhn95", frame("LHN95")], ["lhn95-normal", t("height.lhn95-normal")], ["ellipsoid", t("height.ellipsoid")]];
+}
+
+/** Its `value` is a frame as the service reads it. */
+export function frameField(title, { position = "lv95", height = "chvrf", epoch = "", dated = true } = {}) {
+  const positions = selectField(`${title}: ${t("frame.position")}`, POSITIONS.map(([value, name]) => [value, frame(name)]), position, { onchange: refresh });
+  const rarer = [["chvrf-zero-tide", t("height.chvrf-zero-tide")], ["geopotential", t("height.geopotential")]];
+  const heights = selectField(`${title}: ${t("frame.height")}`, [...heightSystems(), ...rarer], height);
+  const year = numberField(`${title}: ${t("epoch")}`, epoch, { required: false, placeholder: t("epoch.default") });
+  function refresh() {
+    heights.hidden = positions.value.endsWith("-xyz");
+  }
+  refresh();
+  const value = () => positions.value + (heights.hidden ? "" : `+${heights.value}`) + (year.number == null ? "" : `@${year.number}`);
+  return Object.defineProperty(row(positions, heights, dated && year), "value", { get: value });
+}
+
+/** Its `value` is one of `words`, or a year. */
+export function epochField(label, chosen, words = ["reference", "measurement"]) {
+  const isYear = chosen != null && !words.includes(chosen);
+  const pairs = [...words, "year"].map((word) => [word, t(`epoch.${word || "choose"}`)]);
+  const kind = selectField(label, pairs, isYear ? "year" : chosen, { onchange: () => (year.hidden = kind.value !== "year") });
+  const year = numberField(t("epoch.year"), isYear ? chosen : "");
+  year.hidden = !isYear;
+  return Object.defineProperty(row(kind, year), "value", { get: () => (kind.value === "year" ? String(year.number) : kind.value) });
+}
+
+/** For a file that leaves a doubt. Its `value` is a query. */
+export function fileOptions() {
+  const automatic = ["", t("epoch.auto")];
+  const fields = {
+    columns: textField("--column", "", { placeholder: "h=Kote, name=1" }),
+    decimal: selectField("--decimal", [automatic, [".", "."], [",", ","]]),
+    separator: selectField("--separator", [automatic, [";", ";"], [",", ","], ["tab", "tab"], ["space", "space"]]),
+    date_order: selectField("--date-order", [automatic, ["dmy", "dmy"], ["mdy", "mdy"]]),
+    encoding: textField("--encoding", "", { placeholder: "cp1252" }),
+  };
+  const element = h("details", {}, h("summary", {}, t("file.options")), row(Object.values(fields)));
+  return Object.defineProperty(element, "value", { get: () => Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, field.value])) });
+}

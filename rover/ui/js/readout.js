@@ -1,0 +1,33 @@
+// East, north and the height in its full notation.
+
+import { h, put } from "./dom.js";
+import { state } from "./state.js";
+import { coordinate, frame, notes, number, t } from "./text.js";
+
+export function readout(scope, classes = "") {
+  const [east, north] = ["east", "north"].map((id) => h("span.current", { id }));
+  const [figure, notation] = [h("span.figure"), h("span.notation")];
+  const [sigma, tags, why] = [h("span.sigma.current", { id: "sigma" }), h("span"), h("p.why")];
+
+  scope.on("position", () => {
+    const position = state.position ?? { notes: [], frame: "" };
+    const [, value = "–", name = position.frame] = position.label?.match(/^(\S+ \S+) (.*)$/) ?? [];
+    put(east, coordinate(position.e));
+    put(north, coordinate(position.n));
+    put(figure, value);
+    put(notation, frame(name), position.fit && ` (${position.fit})`);
+    put(sigma, position.sigma_h != null && `σ ${number(position.sigma_h)} m`);
+    put(tags, position.provisional && h("span.tag.warn", {}, t("provisional")), position.frame === "LN02" && h("span.tag.good", {}, t("official")));
+    put(why, notes(position.notes));
+  });
+
+  return h(
+    `div.readout${classes}`,
+    {},
+    h("div.axis", {}, h("span", {}, "E ", h("small", {}, frame("LV95"))), east),
+    h("div.axis", {}, h("span", {}, "N"), north),
+    h("div.height", {}, h("div.current", { id: "height" }, figure, " ", notation)),
+    h("div.remarks", {}, tags, sigma),
+    why,
+  );
+}

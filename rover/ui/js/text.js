@@ -1,0 +1,69 @@
+// Words and numbers as the user reads them.
+
+import { preferences } from "./preferences.js";
+
+export const LANGUAGES = { en: "English", de: "Deutsch", fr: "Français", it: "Italiano" };
+const FILES = ["app", "survey", "report"];
+
+let entries = {};
+
+export async function loadTexts() {
+  const parts = await Promise.all(FILES.map(async (name) => (await fetch(`text/${name}.json`)).json()));
+  entries = Object.assign({}, ...parts);
+}
+
+export function language() {
+  return [preferences.language, ...navigator.languages.map((tag) => tag.slice(0, 2))].find((code) => code in LANGUAGES) ?? "en";
+}
+
+export const has = (key) => key in entries;
+
+const lookUp = (key) => entries[key]?.[Object.keys(LANGUAGES).indexOf(language())];
+
+/** With this language's own frame names, such as MN95 and NF02. */
+export const frame = (text) => text.replace(/\b(LV95|LV03|LHN95|LN02)\b/g, (name) => lookUp(`frame.${name}`));
+
+export function t(key, values = {}) {
+  if (!has(key)) console.error(`No text for ${key}`);
+  return frame(lookUp(key) ?? key).replace(/\{(\w+)\}/g, (_, name) => values[name]);
+}
+
+export const notes = (codes) => codes.map((code) => t(`note.${code}`)).join(" ");
+
+export function finding({ code, values }) {
+  const worded = { ...values };
+  if (values.time) worded.time = clock(values.time);
+  if (values.fix) worded.fix = t(`fix.${values.fix}`);
+  if (values.frame) worded.frame = frame(values.frame);
+  if (values.reason) worded.reason = notes(values.reason.split(" "));
+  return t(`finding.${code}`, worded);
+}
+
+/** The service's English is more exact, since it can name the port or the host's answer. */
+export const linkMessage = (link) => (language() === "en" || !has(`link.${link.code}`) ? link.message : t(`link.${link.code}`, link));
+
+export function number(value, decimals = 3) {
+  if (value == null) return "–";
+  const text = value.toFixed(decimals);
+  return Number(text) === 0 ? text.replace("-", "") : text.replace("-", "−");
+}
+
+export const signed = (value, decimals = 3) => number(value, decimals).replace(/^(?=\d)/, "+");
+export const coordinate = (value) => number(value).replace(/\B(?=(\d{3})+\.)/g, "\u202f");
+export const clock = (time) => new Date(time).toLocaleTimeString("de-CH", { hour: "2-digit", minute: "2-digit" });
+export const moment = (time) => new Date(time).toLocaleString(`${language()}-CH`, { dateStyle: "short", timeStyle: "short" });
+export const distance = (metres) => (metres < 1000 ? `${number(metres, metres < 10 ? 2 : 0)} m` : `${number(metres / 1000, 1)} km`);
+
+/** 1, 2 or 5 times a power of ten. */
+export function roundStep(atMost) {
+  const power = 10 ** Math.floor(Math.log10(atMost));
+  return [5, 2, 1].find((factor) => factor * power <= atMost * 1.000001) * power;
+}
+
+/** Null for an empty field. A decimal comma and apostrophes are fine; anything else is refused, never taken for 0. */
+export function parseNumber(text, label) {
+  const plain = text.replace(/['’\s]/g, "").replace(",", ".").replace("−", "-");
+  if (plain === "") return null;
+  if (!/^[+-]?(\d+\.?\d*|\.\d+)$/.test(plain)) throw new Error(t("error.number", { label }));
+  return Number(plain);
+}

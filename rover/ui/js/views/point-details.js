@@ -1,0 +1,77 @@
+// One point, known point or check: looking at it, mending it, deleting it.
+
+import { api } from "../api.js";
+import { h } from "../dom.js";
+import { chooseStake, loadJob, state } from "../state.js";
+import { coordinate, frame, moment, number, t } from "../text.js";
+import { button, card, dialog, facts, numberField, row, showError, textField, toast } from "../widgets.js";
+import { checkFacts, pointFacts } from "./occupation.js";
+
+async function change(kind, ids, changes, job = state.job.job.id) {
+  if (kind === "known") await api("PATCH", `jobs/${job}/known/${ids[0]}`, { json: changes });
+  else await api("PATCH", `jobs/${job}/occupations`, { json: { ids, ...changes } });
+  await loadJob();
+}
+
+export const restore = (kind, ids, job) => change(kind, ids, { deleted: false }, job);
+
+function deleteButton(label, kind, ids, name, close) {
+  async function remove() {
+    const job = state.job.job.id;
+    await change(kind, ids, { deleted: true });
+    close();
+    toast(t("point.deleted", { name }), { action: { label: t("undo"), run: () => restore(kind, ids, job) } });
+  }
+  return button(label, remove, ".danger");
+}
+
+export async function showPoint(name) {
+  let point;
+  try {
+    point = await api("GET", `jobs/${state.job.job.id}/point`, { query: { name } });
+  } catch (error) {
+    return showError(error);
+  }
+  const fields = Object.fromEntries(["name", "code", "note"].map((key) => [key, textField(t(`point.${key}`), point[key])]));
+  const poles = point.each.map((made) => numberField(`${t("setup.pole")} [m]`, number(made.setup.pole)));
+  const close = () => panel.close();
+
+  async function save() {
+    const lengths = poles.map((pole) => pole.number);
+    for (const [index, made] of point.each.entries()) {
+      if (number(lengths[index]) !== number(made.setup.pole)) await change("occupations", [made.id], { pole: lengths[index] });
+    }
+    const changed = Object.entries(fields).filter(([key, field]) => field.value !== point[key]);
+    if (changed.length) await change("occupations", point.occupations, Object.fromEntries(changed.map(([key, field]) => [key, field.value.trim()])));
+    close();
+    await showPoint(fields.name.value.trim());
+  }
+  const occupations = point.each.map((made, index) =>
+    card(
+      `${t("point.occupation")} ${index + 1} · ${moment(made.start)}`,
+      h("p", {}, `H ${number(made.h)} m · ${t(`fix.${made.fix}`)} · ${t("measure.samples", { count: made.samples })} · ${made.origin}`),
+      row(poles[index], point.each.length > 1 && deleteButton(t("delete"), "occupations", [made.id], point.name, close)),
+    ),
+  );
+  const panel = dialog(
+    point.name,
+    h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`)),
+    pointFacts(point),
+    occupations,
+    row(Object.values(fields)),
+    row(deleteButton(t("point.delete"), "occupations", point.occupations, point.name, close), button(t("save"), save, ".primary")),
+  );
+}
+
+export function showKnown(point) {
+  const stakeOut = () => (chooseStake(point.id), (location.hash = "stake"));
+  const panel = dialog(
+    point.name,
+    facts([["E", coordinate(point.e)], ["N", coordinate(point.n)], ["H", point.label && frame(point.label)], point.code && [t("point.code"), point.code], point.note && [t("point.note"), point.note]]),
+    row(deleteButton(t("delete"), "known", [point.id], point.name, () => panel.close()), button(t("nav.stake"), stakeOut, ".primary")),
+  );
+}
+
+export function showCheck(check) {
+  const panel = dialog(check.name, h("p.soft", {}, moment(check.start)), checkFacts(check), deleteButton(t("delete"), "occupations", [check.id], check.name, () => panel.close()));
+}

@@ -1,0 +1,122 @@
+// Controls, dialogs and messages.
+
+import { h, icon, put } from "./dom.js";
+import { parseNumber, t } from "./text.js";
+
+export function toast(message, { bad = false, action } = {}) {
+  const element = h(`div.toast${bad ? ".bad" : ""}`, {}, h("span", {}, message));
+  if (action) element.append(button(action.label, () => (element.remove(), action.run())));
+  put(document.getElementById("toasts"), element);
+  setTimeout(() => element.remove(), action || bad ? 10_000 : 3000);
+}
+
+/** An open dialog covers the toasts, so it shows the error itself. */
+export function showError(error) {
+  const place = [...document.querySelectorAll("dialog[open] .problem")].at(-1);
+  if (!place) return toast(error.message, { bad: true });
+  put(place, error.message).hidden = false;
+  place.scrollIntoView({ block: "nearest" });
+}
+
+/** It is disabled while its action runs, and shows the action's error. */
+export function button(label, action, classes = "", attributes = {}) {
+  const element = h(`button${classes}`, { type: "button", ...attributes }, label);
+  element.addEventListener("click", async () => {
+    element.disabled = true;
+    try {
+      await action();
+    } catch (error) {
+      showError(error);
+    } finally {
+      element.disabled = false;
+    }
+  });
+  return element;
+}
+
+/** A labelled control. Its `value` is the control's. */
+export function field(label, control, classes = "") {
+  const element = h(`label.field${classes}`, {}, h("span", {}, label), control);
+  return Object.defineProperty(element, "value", { configurable: true, get: () => control.value, set: (value) => (control.value = value ?? "") });
+}
+
+export function textField(label, value, attributes = {}, classes = "") {
+  return field(label, h("input", { value, autocomplete: "off", autocapitalize: "off", spellcheck: "false", ...attributes }), classes);
+}
+
+/** `number` is null when it is empty, unless it is required. */
+export function numberField(label, value, { required = true, classes = "", ...attributes } = {}) {
+  const element = textField(label, value, { inputmode: "decimal", ...attributes }, classes);
+  return Object.defineProperty(element, "number", {
+    get: () => parseNumber(required && !element.value.trim() ? "?" : element.value, label),
+  });
+}
+
+/** Options are [value, label] pairs. */
+export const options = (pairs, chosen) => pairs.map(([value, label]) => h("option", { value, selected: String(value) === String(chosen) }, label));
+
+export const selectField = (label, pairs, chosen, attributes = {}) => field(label, h("select", { "aria-label": label, ...attributes }, options(pairs, chosen)));
+
+export function switchField(label, checked) {
+  const input = h("input", { type: "checkbox", checked });
+  return Object.defineProperty(h("label.switch", {}, input, label), "checked", { get: () => input.checked, set: (on) => (input.checked = on) });
+}
+
+export function segments(label, pairs, chosen, choose) {
+  const buttons = pairs.map(([value, text]) => h("button", { type: "button", "aria-pressed": String(value === chosen), onclick: () => choose(value) }, text));
+  return h("div.segments", { role: "group", "aria-label": label }, buttons);
+}
+
+/** Tap it, or drop files on it. */
+export function fileField(label, { multiple = false } = {}) {
+  const names = h("small", {}, t("file.drop"));
+  const input = h("input", { type: "file", multiple, "aria-label": label });
+  const element = h("label.drop", {}, label, names, input);
+  input.addEventListener("change", () => put(names, [...input.files].map((file) => file.name).join(", ") || t("file.drop")));
+  for (const name of ["dragenter", "dragleave", "drop"]) input.addEventListener(name, () => element.classList.toggle("over", name === "dragenter"));
+  element.clear = () => put(names, t("file.drop"), (input.value = ""));
+  return Object.defineProperty(element, "files", { get: () => [...input.files] });
+}
+
+export function dialog(title, ...content) {
+  const close = button(icon("close"), () => element.close(), "", { "aria-label": t("close") });
+  const problem = h("p.problem.bad", { role: "alert", hidden: true });
+  const element = h("dialog", { "aria-label": title, onclose: () => element.remove() }, h("div.card", {}, h("header", {}, h("h1", {}, title), close), content, problem));
+  document.body.append(element);
+  element.showModal();
+  return element;
+}
+
+export const card = (title, ...content) => h("section.card", {}, title && h("h2", {}, title), content);
+export const row = (...content) => h("div.row", {}, content);
+export const facts = (pairs) => h("dl.facts", {}, pairs.filter(Boolean).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value ?? "–")]));
+
+/** A line of a list: a title and a remark on the left, and the same on the right. */
+export function item([title, remark], [value, valueRemark] = [], onclick = null) {
+  const side = (main, small) => h("span", {}, main instanceof Node ? main : h("b", {}, main), h("small", {}, small));
+  return h(onclick ? "button.item" : "div.item", onclick ? { type: "button", onclick } : {}, side(title, remark), value != null && side(value, valueRemark));
+}
+
+export function table([header, ...rows]) {
+  const line = (tag) => (cells) => h("tr", {}, cells.map((cell) => h(tag, {}, cell)));
+  return h("div.scroll", {}, h("table", {}, line("th")(header), rows.map(line("td"))));
+}
+
+const PAGE = 50;
+
+/** A long list with a search box. Only one page is drawn, so ten thousand entries are no burden. */
+export function searchList(entries, draw, searchText) {
+  const search = textField(t("search"), "", { type: "search", oninput: () => ((shown = PAGE), refresh()) });
+  const list = h("div.list");
+  let shown = PAGE;
+  function refresh() {
+    const wanted = search.value.trim().toLowerCase();
+    const all = entries();
+    const found = all.filter((entry) => searchText(entry).toLowerCase().includes(wanted));
+    const more = found.length > shown && button(t("list.more", { count: found.length - shown }), () => ((shown += 4 * PAGE), refresh()));
+    search.hidden = all.length <= 8 && !wanted;
+    put(list, found.slice(0, shown).map(draw), more, !found.length && h("p.soft", {}, t("list.empty")));
+  }
+  refresh();
+  return Object.assign(h("div.stack", {}, search, list), { refresh });
+}
