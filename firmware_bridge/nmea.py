@@ -50,7 +50,7 @@ def fields_of(sentence: bytes) -> list[bytes]:
 
 def sentence_type(sentence: bytes) -> bytes:
     """b"GGA" for any talker's GGA. $GNGGAH (a second antenna) and $PGRMC (Garmin's) keep their whole address."""
-    if sentence[6:7] == b"," and sentence[1:2] != b"P":
+    if sentence[6:7] == b"," and sentence[1:2] != b"P" and sentence[1:6].isalpha():
         return sentence[3:6]
     return sentence[1:-3].partition(b",")[0]
 

@@ -44,7 +44,7 @@ def fit(
     decimal: o.Decimal = None,
     date_order: o.DateOrder = None,
 ) -> None:
-    """Fit a local correction of LN02 to points known in both systems.
+    """Fit a local correction of LN02 to known points.
 
     It is applied after HTRANS, and only within the area that its points enclose.
     """

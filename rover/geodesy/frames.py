@@ -39,6 +39,7 @@ _HEIGHT_ALIASES = {
     "ran95": "lhn95",
     "ran95-normal": "lhn95-normal",
     "nf02": "ln02",
+    "lf02": "ln02",
     **dict.fromkeys(("epsg:5728", "5728"), "ln02"),
     **dict.fromkeys(("epsg:5729", "5729"), "lhn95"),
 }

@@ -146,7 +146,7 @@ def _sky(seconds: float) -> bytes:
         for page, shown in enumerate(pages, 1):
             fields = []
             for number in shown:
-                elevation = 47 + 35 * math.sin(number * 2.1 + system + seconds / 7000)
+                elevation = 12 + 68 * (0.5 + 0.5 * math.sin(number * 2.1 + system + seconds / 7000)) ** 2
                 azimuth = 25 + (number * 83 + system * 40 + seconds / 120) % 310
                 fields += [f"{number:02}", f"{elevation:02.0f}", f"{azimuth:03.0f}", f"{33 + elevation / 5:.0f}"]
             data += nmea.write_sentence(f"{talker}GSV", str(len(pages)), str(page), f"{len(numbers):02}", *fields, "1")

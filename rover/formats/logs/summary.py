@@ -34,11 +34,11 @@ class Summary:
             }
         )
         lines = [f"{self.name} ({self.kind}): {self.epochs} epoch{'' if self.epochs == 1 else 's'}"]
-        for title, wanted in ("used", True), ("read but not needed", False):
+        for title, wanted in ("used", True), ("also read", False):
             names = [(name, count) for name, count in frames.most_common() if (name in _USED) == wanted]
             listed = [f"{count} {name}" for name, count in names[:_MOST_NAMED]]
             if more := sum(count for _, count in names[_MOST_NAMED:]):
-                listed.append(f"{more} of {len(names) - _MOST_NAMED} other types")
+                listed.append(f"{more} others")
             lines += [f"  {title}: {', '.join(listed)}"] if listed else []
         lines += [f"  skipped: {count} {why}" for why, count in skipped.items()]
         return lines + [f"  note: {note}" for note in self.notes]

@@ -32,7 +32,7 @@ export const notes = (codes) => codes.map((code) => t(`note.${code}`)).join(" ")
 
 export function finding({ code, values }) {
   const worded = { ...values };
-  if (values.time) worded.time = clock(values.time);
+  if (values.time) worded.time = fromClock(Date.parse(values.time));
   if (values.fix) worded.fix = t(`fix.${values.fix}`);
   if (values.frame) worded.frame = frame(values.frame);
   if (values.reason) worded.reason = notes(values.reason.split(" "));
@@ -50,9 +50,10 @@ export function number(value, decimals = 3) {
 
 export const signed = (value, decimals = 3) => number(value, decimals).replace(/^(?=\d)/, "+");
 export const coordinate = (value) => number(value).replace(/\B(?=(\d{3})+\.)/g, "\u202f");
-export const clock = (time) => new Date(time).toLocaleTimeString("de-CH", { hour: "2-digit", minute: "2-digit" });
+/** Rounded up to the minute, so that whoever comes at the time shown is not early. */
+export const fromClock = (time) => new Date(time + 59_999).toLocaleTimeString("de-CH", { hour: "2-digit", minute: "2-digit" });
 export const moment = (time) => new Date(time).toLocaleString(`${language()}-CH`, { dateStyle: "short", timeStyle: "short" });
-export const distance = (metres) => (metres < 1000 ? `${number(metres, metres < 10 ? 2 : 0)} m` : `${number(metres / 1000, 1)} km`);
+export const distance = (metres) => (metres < 1000 ? `${number(metres, metres < 10 && metres % 1 ? 2 : 0)} m` : `${number(metres / 1000, 1)} km`);
 
 /** 1, 2 or 5 times a power of ten. */
 export function roundStep(atMost) {

@@ -55,7 +55,7 @@ export function numberField(label, value, { required = true, classes = "", ...at
 /** Options are [value, label] pairs. */
 export const options = (pairs, chosen) => pairs.map(([value, label]) => h("option", { value, selected: String(value) === String(chosen) }, label));
 
-export const selectField = (label, pairs, chosen, attributes = {}) => field(label, h("select", { "aria-label": label, ...attributes }, options(pairs, chosen)));
+export const selectField = (label, pairs, chosen, attributes = {}) => field(label, h("select", { "aria-label": label, ...attributes }, options(pairs, chosen)), ".broad");
 
 export function switchField(label, checked) {
   const input = h("input", { type: "checkbox", checked });

@@ -17,7 +17,7 @@ export function live(scope) {
     put(trace, heightCurve(state.trace.map(({ time, h }) => [time - now, h]), { title: t("live.trace"), from: -120, to: 0, gap: 3, marks }));
   });
   return h(
-    "div.columns",
+    "div.columns.live",
     {},
     card(null, readout(scope), switches, button(t("live.all"), () => allHeights(scope))),
     h("div.stack", {}, card(t("live.trace"), trace), card(t("live.sky"), sky)),
@@ -50,7 +50,7 @@ function allHeights(scope) {
   scope.every(1000, async () => {
     if (!panel.open) return;
     const answer = await api("GET", "position/explain", { query: wish() });
-    put(heights, h("div.list", {}, answer.heights.map(heightItem)), facts([[t("live.shift"), h("span.current", {}, `${signed(answer.epoch_shift && answer.epoch_shift * 1000, 1)} mm`)]]));
+    put(heights, h("div.list", {}, answer.heights.map(heightItem)), facts([[t("live.shift"), h("span.current", {}, `${signed(answer.epoch_shift && answer.epoch_shift * 1000, 1)}\u00a0mm`)]]));
     if (state.status?.pack.provisional) heights.append(h("p.warn", {}, t("provisional.long", { frame: state.status.pack.name })));
     put(steps, answer.steps.map(explainedStep));
   });

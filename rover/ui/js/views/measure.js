@@ -2,7 +2,7 @@ import { api } from "../api.js";
 import { h, put, redraw } from "../dom.js";
 import { readout } from "../readout.js";
 import { demo, isDemo, loadJob, loadStatus, now, state } from "../state.js";
-import { clock, distance, number, t } from "../text.js";
+import { distance, fromClock, number, t } from "../text.js";
 import { button, card, item, numberField, row, textField } from "../widgets.js";
 import { withJob } from "./need-job.js";
 import { occupationPanel, occupy } from "./occupation.js";
@@ -28,7 +28,7 @@ export function measure(scope) {
     lastCode = code.value;
     await occupy({ name: name.value, code: code.value, note: note.value });
   }
-  const panel = occupationPanel(scope, h("div.stack", {}, button(t("measure.start"), start, ".primary.huge"), gate), () => {
+  const panel = occupationPanel(scope, "measure", h("div.stack", {}, button(t("measure.start"), start, ".primary.huge"), gate), () => {
     edited = false;
     note.value = "";
     loadJob();
@@ -54,7 +54,7 @@ export function measure(scope) {
     const lines = waiting.slice(0, MOST_DUE).map((point) => {
       const minutes = Math.ceil((point.due * 1000 - now()) / 60_000);
       const far = state.position?.e != null && point.e != null ? distance(Math.round(Math.hypot(point.e - state.position.e, point.n - state.position.n))) : "";
-      return { point, far, ready: minutes <= 0, when: minutes <= 0 ? t("measure.due_now") : t("measure.due_from", { time: clock(point.due * 1000 + 59_999), minutes }) };
+      return { point, far, ready: minutes <= 0, when: minutes <= 0 ? t("measure.due_now") : t("measure.due_from", { time: fromClock(point.due * 1000), minutes }) };
     });
     redraw(due, [waiting.length, lines.map(({ point, ...line }) => [point.name, line])], () => [
       lines.map(({ point, far, ready, when }) => item([point.name, far], [h(ready ? "b.good" : "span", {}, when)], () => again(point))),

@@ -30,26 +30,30 @@ async function follow(onStored) {
     outcome = answer.state === "stored" ? answer : null;
   } catch (error) {
     if (error.status !== 404) throw error;
-    outcome = { state: "lost", name: followed.order.name };
+    outcome = { state: "lost", occupation: { purpose: "measure", ...followed.order } };
   }
   if (preferences.followed === followed) prefer({ followed: null });
   if (outcome?.state === "stored") navigator.vibrate?.(200), onStored();
 }
 
 /** Shows `idle` unless something is being measured, from this tablet or another. */
-export function occupationPanel(scope, idle, onStored = () => {}) {
+export function occupationPanel(scope, purpose, idle, onStored = () => {}) {
   const [title, waiting, counts, progress] = [h("b"), h("p.warn", { id: "waiting" }), h("p.soft"), h("progress")];
   const retry = button(t("measure.retry"), () => api("POST", `jobs/${state.position.occupation.job}/occupations`, { json: again() }), ".primary");
   const again = () => (({ request, name, purpose }) => ({ request, name, purpose }))(state.position.occupation);
   const busy = h("div.stack", {}, title, progress, waiting, counts, retry, button(t("cancel"), () => api("DELETE", "occupation"), ".danger"));
   const result = h("div", { id: "result" });
+  let shown = outcome;
 
   function refresh() {
     const run = state.position?.occupation;
     busy.hidden = !["running", "saving", "failed"].includes(run?.state);
     idle.hidden = !busy.hidden;
-    result.hidden = !outcome || !busy.hidden;
+    result.hidden = outcome?.occupation.purpose !== purpose || !busy.hidden;
+    const isNew = shown !== outcome;
+    shown = result.hidden ? shown : outcome;
     redraw(result, outcome, () => outcome && outcomeCard(outcome));
+    if (isNew && !result.hidden) result.scrollIntoView({ block: "nearest" });
     if (busy.hidden) return;
     put(title, t("measure.running", { name: run.name }));
     Object.assign(progress, { max: run.seconds, value: run.elapsed });
@@ -75,8 +79,8 @@ export function pointFacts(point) {
   ];
 }
 
-function outcomeCard({ state: ending, name, occupation, point, check }) {
-  if (ending === "lost") return h("section.card.result.bad", {}, h("strong", {}, t("measure.lost", { name })));
+function outcomeCard({ state: ending, occupation, point, check }) {
+  if (ending === "lost") return h("section.card.result.bad", {}, h("strong", {}, t("measure.lost", occupation)));
   const stored = h("strong", {}, t("measure.stored", { name: occupation.name }));
   if (check) return h(`section.card.result.${check.agrees ? "good" : "bad"}`, {}, h("strong", {}, t(check.agrees ? "check.agrees" : "check.differs", occupation)), checkFacts(check));
   return h(`section.card.result.${point?.verdict ?? "soft"}`, {}, stored, point && [h("b", {}, t(`verdict.${point.verdict}`)), pointFacts(point)]);

@@ -9,7 +9,7 @@ import { restore, showCheck, showKnown, showPoint } from "./point-details.js";
 const place = (point) => `${coordinate(point.e)} / ${coordinate(point.n)}`;
 
 const LISTS = {
-  points: (point) => item([point.name, point.code || place(point)], [h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`)), point.label && frame(point.label)], () => showPoint(point.name)),
+  points: (point) => item([point.name, point.code], [h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`)), point.label && frame(point.label)], () => showPoint(point.name)),
   known: (point) => item([point.name, point.code], [h("span", {}, place(point)), point.label && frame(point.label)], () => showKnown(point)),
   checks: (check) => item([check.name, moment(check.start)], [h(check.agrees ? "b.good" : "b.bad", {}, `ΔH ${signed(check.d_h)} m`), `ΔE ${signed(check.d_e)} · ΔN ${signed(check.d_n)}`], () => showCheck(check)),
   deleted: (entry) => h("div.item", {}, h("b", {}, entry.name), button(t("restore"), () => restore(entry.kind, [entry.id]))),

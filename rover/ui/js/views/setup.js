@@ -33,8 +33,8 @@ export async function setup(scope) {
   return h(
     "div.columns",
     {},
-    h("div.stack", {}, receiverCard(scope, settings), antennaCard(settings.antenna), source),
-    h("div.stack", {}, casterCard(scope, settings, showSource), baseCard(scope)),
+    h("div.stack", {}, receiverCard(scope, settings), antennaCard(settings.antenna)),
+    h("div.stack", {}, casterCard(scope, settings, showSource), source, baseCard(scope)),
   );
 }
 
@@ -42,7 +42,7 @@ function receiverCard(scope, { receiver, ports, baud_rates: rates }) {
   const choices = (found) => [...Object.entries(found).map(([name, about]) => [name, about === "n/a" ? name : `${name} · ${about}`]), [OTHER, t("setup.other_source")]];
   const chosen = receiver.source in ports ? receiver.source : receiver.source ? OTHER : null;
   const port = selectField(t("setup.port"), choices(ports), chosen, { onchange: refresh });
-  const address = textField(t("setup.address"), chosen === OTHER ? receiver.source : "", { placeholder: "tcp://192.168.42.1:9001" });
+  const address = textField(t("setup.address"), chosen === OTHER ? receiver.source : "", { placeholder: "tcp://host:port" }, ".broad");
   const baud = selectField(t("setup.baud"), [[0, t("epoch.auto")], ...rates.map((rate) => [rate, String(rate)])], receiver.baud);
   function refresh() {
     address.hidden = port.value !== OTHER;
@@ -71,7 +71,7 @@ function casterCard(scope, { corrections, presets }, onSaved) {
   const [host, port] = [textField(t("setup.host"), caster.host), numberField(t("setup.tcp_port"), caster.port)];
   const user = textField(t("setup.user"), caster.user);
   const password = textField(t("setup.password"), "", { type: "password", autocomplete: "new-password", placeholder: caster.has_password && t("setup.password_kept") });
-  const [mountpoint, tls, time] = [textField(t("setup.mountpoint"), caster.mountpoint), switchField("TLS", caster.tls), h("p.soft")];
+  const [mountpoint, tls, time] = [textField(t("setup.mountpoint"), caster.mountpoint, {}, ".broad"), switchField("TLS", caster.tls), h("p.soft")];
   const login = () => ({ host: host.value, port: port.number, tls: tls.checked, user: user.value, password: password.value || null, mountpoint: mountpoint.value });
   const useSwipos = () => ({ host: host.value, port: port.value, tls: tls.checked } = presets.swipos);
 
@@ -96,9 +96,10 @@ function casterCard(scope, { corrections, presets }, onSaved) {
     t("setup.corrections"),
     linkState(scope, "corrections"),
     time,
-    row(host, port, button("swipos", useSwipos, ".tight")),
+    row(host, button("swipos", useSwipos, ".tight")),
+    row(port, tls),
     row(user, password),
-    row(mountpoint, button(t("setup.list"), list), tls),
+    row(mountpoint, button(t("setup.list"), list, ".tight")),
     row(button(t("setup.disconnect"), () => save({ corrections: { enabled: false } }), ".danger"), button(t("setup.connect"), connect, ".primary")),
   );
 }

@@ -11,7 +11,7 @@ const known = (id) => state.job?.known.find((point) => point.id === id);
 
 export function stake(scope) {
   const [chooser, target, guide, actions] = [h("div.stack"), h("div"), h("div.guide", { id: "guide" }), h("div.stack")];
-  const panel = occupationPanel(scope, actions);
+  const panel = occupationPanel(scope, "check", actions);
   const working = [card(null, target), card(null, guide, panel.control)];
 
   function refresh() {
