@@ -35,9 +35,22 @@ def in_own_network(test):
         if subprocess.run([*unshare, tool("ip"), "link", "set", "lo", "up"]).returncode:
             pytest.skip("network namespaces are not allowed here")
         node = os.environ["PYTEST_CURRENT_TEST"].rpartition(" ")[0]
-        command = [*unshare, "sh", "-c", 'ip link set lo up && exec "$@"', "sh", sys.executable, "-m", "pytest", "-q", node]
+        command = [
+            *unshare,
+            "sh",
+            "-c",
+            'ip link set lo up && exec "$@"',
+            "sh",
+            sys.executable,
+            "-m",
+            "pytest",
+            "-q",
+            node,
+        ]
         environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTEST_")}
-        done = subprocess.run(command, cwd=ROOT, env=environment | {"TEST_IN_OWN_NETWORK": "1"}, capture_output=True, text=True)
+        done = subprocess.run(
+            command, cwd=ROOT, env=environment | {"TEST_IN_OWN_NETWORK": "1"}, capture_output=True, text=True
+        )
         assert done.returncode == 0, done.stdout + done.stderr
         if "1 skipped" in done.stdout:
             pytest.skip(done.stdout)

@@ -105,7 +105,9 @@ class SerialReceiver(Pole):
     def __init__(self, path, baud=None, **options):
         super().__init__(**options)
         self._terminal, self._baud, self._ended = Terminal(path), baud, threading.Event()
-        self._thread = threading.Thread(target=self.talk, args=(self._terminal.master, self._ended, self._garble), daemon=True)
+        self._thread = threading.Thread(
+            target=self.talk, args=(self._terminal.master, self._ended, self._garble), daemon=True
+        )
         self._thread.start()
 
     def _garble(self, data):

@@ -76,12 +76,16 @@ class RunningService(Running):
         return eventually(lambda: (state := self.get("status")[name])["code"] == code and state, seconds)
 
     def new_job(self, name="Job", **settings):
-        return self.call("POST", "jobs", json={"request": name, "name": name, "settings": {"seconds": 0.3} | settings})["id"]
+        return self.call("POST", "jobs", json={"request": name, "name": name, "settings": {"seconds": 0.3} | settings})[
+            "id"
+        ]
 
     def measure(self, job, name, request=None, **more):
         request = request or os.urandom(8).hex()
         self.call("POST", f"jobs/{job}/occupations", json={"request": request, "name": name, **more})
-        return eventually(lambda: (state := self.get(f"jobs/{job}/occupations/{request}"))["state"] == "stored" and state)
+        return eventually(
+            lambda: (state := self.get(f"jobs/{job}/occupations/{request}"))["state"] == "stored" and state
+        )
 
 
 def start_service(*arguments, data_dir, command="serve", port=0, **options):

@@ -28,6 +28,8 @@ def detect_encoding(file: BinaryIO, notes: list[str]) -> str:
             return encoding
     if head.count(0) > len(head) // 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if b"\0" in head.rstrip(b"\0"):
+        raise RoverError("The file holds binary data. Save it as CSV or xlsx.")
     decoder, chunk = codecs.getincrementaldecoder("utf-8")(), head
     try:
         # An endless first line is refused as soon as it is read; there is no need to go through it here.

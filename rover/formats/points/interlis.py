@@ -18,9 +18,14 @@ _TEXT_LENGTH = 80
 _MODEL = """INTERLIS 2.4;
 
 REFSYSTEM MODEL {model}_Frames (en) AT "https://swiss-rover.invalid/" VERSION "1" =
+  STRUCTURE LengthAxis EXTENDS INTERLIS.AXIS =
+  PARAMETER
+    Unit (EXTENDED): NUMERIC [INTERLIS.m];
+  END LengthAxis;
+
   TOPIC Frames =
-    CLASS HeightFrame EXTENDS INTERLIS.SCALSYSTEM =
-      Unit (EXTENDED): NUMERIC [INTERLIS.m];
+    CLASS HeightFrame EXTENDS INTERLIS.COORDSYSTEM =
+      Axis (EXTENDED): LIST {{1}} OF {model}_Frames.LengthAxis;
     END HeightFrame;
   END Frames;
 END {model}_Frames.
@@ -38,7 +43,7 @@ MODEL {model} (en) AT "https://swiss-rover.invalid/" VERSION "1" =
       {east[0]}.000 .. {east[1]}.000 [INTERLIS.m],
       {north[0]}.000 .. {north[1]}.000 [INTERLIS.m],
       ROTATION 2 -> 1;
-    Height = {height[0]}.000 .. {height[1]}.000 [INTERLIS.m] {{{frame}}};
+    Height = COORD {height[0]}.000 .. {height[1]}.000 [INTERLIS.m] {{{frame}[1]}};
     Epoch = 1500.00 .. 2999.99;
 
   TOPIC Points =
@@ -93,7 +98,7 @@ def write_xtf(sheet: Sheet, file: BinaryIO) -> None:
             "Identifier": _text(row.name) or str(number),
             "Code": _text(row.code),
             "Position": f"<geom:coord><geom:c1>{e:.3f}</geom:c1><geom:c2>{n:.3f}</geom:c2></geom:coord>",
-            "Height": "" if math.isnan(h) else f"{h:.3f}",
+            "Height": "" if math.isnan(h) else f"<geom:coord><geom:c1>{h:.3f}</geom:c1></geom:coord>",
             "Epoch": "" if math.isnan(h + row.epoch) else f"{row.epoch:.2f}",
             "SigmaHeight": f"{row.sigma_h:.3f}" if row.sigma_h <= 1000 else "",
             "LocalFit": _text(sheet.fit or ""),

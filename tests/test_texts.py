@@ -1,0 +1,51 @@
+"""Every code that the program can show has its words, in all four languages."""
+
+import json
+import re
+
+from firmware_bridge.fix import Quality
+from rover.geodesy.outcome import Caution, Reason
+from rover.survey.position import FixCaution, FixReason
+from tests.support.outside import ROOT
+
+TEXTS = {
+    key: texts for path in (ROOT / "rover/ui/text").iterdir() for key, texts in json.loads(path.read_bytes()).items()
+}
+
+
+def found(pattern, *globs):
+    return {
+        match for glob in globs for path in ROOT.glob(glob) for match in re.findall(pattern, path.read_text("utf-8"))
+    }
+
+
+def test_translations_take_the_same_values():
+    for key, texts in TEXTS.items():
+        assert len(texts) == 4 and all(texts), key
+        values = [set(re.findall(r"{\w+}", text)) for text in texts]
+        assert all(value <= {"{name}"} for value in values) if key.startswith("link.") else values == [values[0]] * 4, (
+            key
+        )
+
+
+def test_every_key_and_code_has_a_text():
+    wanted = found(r'\bt\("([\w.-]+\w)"[,)]', "rover/ui/js/**/*.js", "rover/formats/templates/*.html")
+    wanted |= {f"finding.{code}" for code in found(r'Finding\(\s*"(\w+)"', "rover/**/*.py")}
+    wanted |= {
+        f"link.{code}"
+        for code in found(r'LinkError\(\s*"(\w+)"', "firmware_bridge/links/*.py", "firmware_bridge/ntrip/client.py")
+    }
+    wanted |= {
+        f"note.{note.name.lower()}"
+        for notes in (Reason, Caution, FixReason, FixCaution)
+        for note in notes
+        if note != "ok"
+    }
+    wanted |= {f"fix.{quality}" for quality in Quality}
+    assert len(wanted) > 250 and not wanted - TEXTS.keys()
+
+
+def test_reasons_can_be_joined_and_sit_in_a_csv():
+    assert not [
+        note for notes in (Reason, Caution, FixReason, FixCaution) for note in notes if re.search('[,;"]', note)
+    ]
