@@ -62,9 +62,7 @@ def main():
         with closing(start_caster("--upstream", source.url)) as caster:
             eventually(lambda: len(source.connections) == 2)
             own, lost = measure(source, caster.port, b"ICY 200 OK\r\n\r\n")
-    print(
-        f"{CLIENTS} clients: {lost} frames lost, {own:.1f} ms at the 99th percentile, {own / peer:.1f} times a bare relay's"
-    )
+    print(f"{lost} frames lost, {own:.1f} ms (99th percentile), {own / peer:.1f} times a bare relay's")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
-"""A job of 10 000 points, from loading the page to seeing its list, against one of 10."""
+"""A job of 10 000 points, from tapping Open to seeing its points, against one of 10."""
 
 import statistics
-import time
 from contextlib import closing
 
 from benchmarks.measuring import scratch
@@ -10,6 +9,14 @@ from rover.survey.store import JobStore
 from tests.support.browser import chromium, new_page
 from tests.support.jobs import occupation
 from tests.support.processes import start_service
+
+OPEN_AND_LIST = """async (button) => {
+    const start = performance.now();
+    button.click();
+    location.hash = "points";
+    while (!document.querySelector(".list .item")) await new Promise(requestAnimationFrame);
+    return (performance.now() - start) / 1000;
+}"""
 
 
 def seconds_to_open(browser, count, visits):
@@ -21,14 +28,14 @@ def seconds_to_open(browser, count, visits):
                 for n in range(count)
             ]
             store.add(store.create_job("large", "Large", JobSettings()).id, made)
+            store.create_job("empty", "Empty", JobSettings())
         runs = []
         for _ in range(5):  # a new service each time, so that nothing is warm
             with closing(start_service(data_dir=folder)) as service:
-                service.get("status")
-                page, start = new_page(browser), time.perf_counter()
-                page.goto(f"{service.url}/#points")
-                page.wait_for_function("() => document.querySelector('.list .item')", polling=10)
-                runs.append(time.perf_counter() - start)
+                page = new_page(browser)
+                page.goto(f"{service.url}/#jobs")
+                page.get_by_text("In use").wait_for()
+                runs.append(page.get_by_role("button", name="Open").evaluate(OPEN_AND_LIST))
                 assert f"P{count - 1}" in page.inner_text(".list")
                 page.context.close()
     return statistics.median(runs)

@@ -34,9 +34,8 @@ def main():
 
     chvrf = Transformer("etrs89@2026.5", "lv95+chvrf")
     own, moved = (one(lambda t=t: t.transform(lat=46.3, lon=7.9, h=700.0)) for t in (ours, chvrf))
-    print(
-        f"One point: {own:.3f} ms, {moved:.3f} ms to CHVRF; pyproj {one(lambda: peer.transform(46.3, 7.9, 700.0)):.4f} ms"
-    )
+    theirs = one(lambda: peer.transform(46.3, 7.9, 700.0))
+    print(f"One point: {own:.3f} ms, {moved:.3f} ms to CHVRF; pyproj {theirs:.4f} ms")
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
 """Joins the sentences of each instant into one dated fix, for live streams and logs alike."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, product
+from string import ascii_uppercase
 
 from firmware_bridge import nmea, rtcm
 from firmware_bridge.calendar import clock_is_set, days_between, nearest_day
@@ -16,6 +17,13 @@ _MOST_UNDATED = 50_000
 _EPOCHS_BEFORE_CLOCK = 3
 _GSA_LIFETIME = 10.0
 _MOST_NAMES = 200
+# By a sentence's first seven bytes, for any talker. One that begins with P is a maker's own.
+_KINDS = {
+    f"${first}{second}{kind},".encode(): kind
+    for first, second, kind in product(
+        ascii_uppercase.replace("P", ""), ascii_uppercase, ("GGA", "GNS", "GST", "RMC", "ZDA", "GSA")
+    )
+}
 
 
 @dataclass
@@ -51,33 +59,29 @@ class FixJoiner:
         self._positions = 0
         self._from_gns: Fix | None = None
         self._gsa: tuple[bool, float, float] | None = None
-        self._readers: dict[bytes, Callable[[list[bytes]], None]] = {
-            b"GGA,": self._gga,
-            b"GNS,": self._gns,
-            b"GST,": self._gst,
-            b"RMC,": self._rmc,
-            b"ZDA,": self._zda,
-            b"GSA,": self._read_gsa,
+        self._readers: dict[str, Callable[[list[bytes]], None]] = {
+            "GGA": self._gga,
+            "GNS": self._gns,
+            "GST": self._gst,
+            "RMC": self._date,
+            "ZDA": self._date,
+            "GSA": self._read_gsa,
         }
 
-    def feed(self, frames: Iterable[bytes]) -> list[Fix]:
-        counts = dict.fromkeys(self._readers, 0)
-        for frame in frames:
-            key = frame[3:7]
-            if key in counts and frame[0] == 0x24 and frame[1] not in b"P@":
-                counts[key] += 1
+    def feed(self, frames: Sequence[bytes]) -> list[Fix]:
+        readers, starts, tally = self._readers, [frame[:7] for frame in frames], self.tally
+        for frame, start in zip(frames, starts, strict=True):
+            if kind := _KINDS.get(start):
                 try:
-                    self._readers[key](frame[:-3].split(b","))
+                    readers[kind](frame[:-3].split(b","))
                 except (ValueError, IndexError):
-                    self.tally.malformed += 1
+                    tally.malformed += 1
             else:
                 name = _name_of(frame)
-                self.tally.frames[
-                    name if name in self.tally.frames or len(self.tally.frames) < _MOST_NAMES else "other"
-                ] += 1
-        for key, count in counts.items():
-            if count:
-                self.tally.frames[key[:3].decode()] += count
+                tally.frames[name if name in tally.frames or len(tally.frames) < _MOST_NAMES else "other"] += 1
+        for start, count in Counter(starts).items():
+            if start in _KINDS:
+                tally.frames[_KINDS[start]] += count
         complete, self._complete = self._complete, []
         return complete
 
@@ -104,30 +108,28 @@ class FixJoiner:
         return fix if second == fix.second_of_day and same_place else None
 
     def _epoch(self, time_text: bytes) -> Fix:
+        opened = self._open
         if time_text == self._newest_time and time_text:
-            return self._open[-1]
+            return opened[-1]
         second = nmea.read_time(time_text) if time_text else None
+        fix, anchor = Fix(second), self._anchor
         if second is not None:
-            for fix in self._open:
-                if fix.second_of_day == second:
-                    return fix
-        fix = Fix(second)
-        anchor = self._anchor
-        if second is not None and anchor is not None:
-            assert anchor.day is not None and anchor.second_of_day is not None
-            fix.day = anchor.day + days_between(anchor.second_of_day, second)
-            fix.dated_by_clock = anchor.dated_by_clock
-            self._anchor = fix
-        self._open.append(fix)
+            for other in opened:
+                if other.second_of_day == second:
+                    return other
+            if anchor is not None:
+                fix.day = (anchor.day or 0) + days_between(anchor.second_of_day or 0.0, second)
+                fix.dated_by_clock, self._anchor = anchor.dated_by_clock, fix
+        opened.append(fix)
         self._newest_time = time_text
-        if len(self._open) > _OPEN_EPOCHS:
-            self._close(self._open.pop(0))
+        if len(opened) > _OPEN_EPOCHS:
+            self._close(opened.pop(0))
         return fix
 
     def _close(self, fix: Fix) -> None:
         if fix.quality is None:
             self.tally.without_position += 1
-        elif self._backdate and self._anchor is None:
+        elif self._anchor is None and self._backdate:
             self._undated.append(fix)
             if len(self._undated) >= _MOST_UNDATED:
                 self._stop_waiting()
@@ -172,15 +174,10 @@ class FixJoiner:
             nmea.read_gst(fields, fix)
             self.updates += fix is self.latest
 
-    def _rmc(self, fields: list[bytes]) -> None:
-        self._dated(fields[1], nmea.read_rmc_day(fields))
-
-    def _zda(self, fields: list[bytes]) -> None:
-        self._dated(fields[1], nmea.read_zda_day(fields))
-
-    def _dated(self, time_text: bytes, day: int | None) -> None:
-        if time_text:
-            fix = self._epoch(time_text)
+    def _date(self, fields: list[bytes]) -> None:
+        day = nmea.read_rmc_day(fields) if fields[0].endswith(b"RMC") else nmea.read_zda_day(fields)
+        if fields[1]:
+            fix = self._epoch(fields[1])
             if day is not None and (day != fix.day or fix.dated_by_clock):
                 self._set_date(fix, day)
 

@@ -39,6 +39,8 @@ _GNS_MODES = (
     (b"S", Quality.SIMULATOR),
 )
 _NORTH_SOUTH, _EAST_WEST = {b"N": 1.0, b"S": -1.0}, {b"E": 1.0, b"W": -1.0}
+_MINUTE_STARTS = {b"%02d%02d" % divmod(minute, 60): minute * 60.0 for minute in range(DAY // 60)}
+_NO_FIX = Quality.NONE
 _METRES = (b"M", b"", b"m")
 # A receiver with no almanac counts from 1980, when GPS began.
 _FIRST_REAL_YEAR = 1990
@@ -56,46 +58,52 @@ def sentence_type(sentence: bytes) -> bytes:
 
 
 def read_time(text: bytes) -> float:
-    hour_minute, second = int(text[:4]), float(text[4:])
-    hour, minute = divmod(hour_minute, 100)
-    if not (0 <= hour < 24 and minute < 60 and 0 <= second < (61 if hour_minute == 2359 else 60)):
-        raise ValueError("not a time of day")
-    if text[6:7] not in b"." or len(text) < 6:
-        raise ValueError("not hhmmss")
-    return hour * 3600 + minute * 60 + second
+    start, second = _MINUTE_STARTS.get(text[:4]), float(text[4:])
+    if start is None or not 0 <= second < (60 if start != DAY - 60 else 61) or text[6:7] not in b"." or len(text) < 6:
+        raise ValueError("not a time of day as hhmmss")
+    return start + second
 
 
 def _read_position(fields: list[bytes], fix: Fix, quality: Quality, separation_text: bytes, age_text: bytes) -> None:
-    lat = lon = altitude = separation = None
-    if fields[2] and fields[4] and quality is not Quality.NONE:
-        lat_degrees, lat_minutes = divmod(float(fields[2]), 100.0)
-        lon_degrees, lon_minutes = divmod(float(fields[4]), 100.0)
-        # Some writers round up to 60 minutes.
-        if not (0 <= lat_degrees <= 90 and 0 <= lon_degrees <= 180 and lat_minutes <= 60 and lon_minutes <= 60):
-            raise ValueError("not a position")
-        if fields[3] not in _NORTH_SOUTH or fields[5] not in _EAST_WEST:
-            raise ValueError("no hemisphere")
-        lat = (lat_degrees + lat_minutes / 60) * _NORTH_SOUTH[fields[3]]
-        lon = (lon_degrees + lon_minutes / 60) * _EAST_WEST[fields[5]]
-        altitude = float(fields[9]) if fields[9] else None
+    _, _, lat_text, north, lon_text, east, _, count_text, hdop_text, altitude_text = fields[:10]
+    satellites, hdop, age = _circumstances(count_text, hdop_text, age_text)
+    if lat_text and lon_text and quality is not _NO_FIX:
+        lat, lon = float(lat_text), float(lon_text)
+        lat_minutes, lon_minutes = lat % 100.0, lon % 100.0
+        altitude = float(altitude_text) if altitude_text else None
         separation = float(separation_text) if separation_text else None
-        if not (-1e5 < (altitude or 0.0) < 1e6 and -200 < (separation or 0.0) < 200):
+        # Some writers round up to 60 minutes. Each test is one that NaN fails.
+        if not (0.0 <= lat <= 9000.0 and 0.0 <= lon <= 18000.0 and lat_minutes <= 60.0 and lon_minutes <= 60.0):
+            raise ValueError("not a position")
+        if not (-1e5 < (altitude or 0.0) < 1e6 and -200.0 < (separation or 0.0) < 200.0):
             raise ValueError("not a height")
-    satellites = int(fields[7]) if fields[7] else None
-    hdop = float(fields[8]) if fields[8] else None
-    age = float(age_text) if age_text else None
-    if not (0 <= (hdop or 0.0) < 1e5 and 0 <= (age or 0.0) < 1e6 and 0 <= (satellites or 0) < 1000):
-        raise ValueError("not a number")
-    fix.quality = Quality.NONE if lat is None else quality
-    fix.lat, fix.lon, fix.altitude, fix.separation = lat, lon, altitude, separation
+        if north not in _NORTH_SOUTH or east not in _EAST_WEST:
+            raise ValueError("no hemisphere")
+        fix.lat = ((lat - lat_minutes) / 100.0 + lat_minutes / 60.0) * _NORTH_SOUTH[north]
+        fix.lon = ((lon - lon_minutes) / 100.0 + lon_minutes / 60.0) * _EAST_WEST[east]
+        fix.quality, fix.altitude, fix.separation = quality, altitude, separation
+    else:
+        fix.quality, fix.lat, fix.lon, fix.altitude, fix.separation = _NO_FIX, None, None, None, None
     fix.satellites, fix.hdop, fix.correction_age = satellites, hdop, age
 
 
+@lru_cache(maxsize=1024)  # like the sigmas, these take few different values in a day
+def _circumstances(
+    count_text: bytes, hdop_text: bytes, age_text: bytes
+) -> tuple[int | None, float | None, float | None]:
+    satellites = int(count_text) if count_text else None
+    hdop = float(hdop_text) if hdop_text else None
+    age = float(age_text) if age_text else None
+    if not (0 <= (hdop or 0.0) < 1e5 and 0 <= (age or 0.0) < 1e6 and 0 <= (satellites or 0) < 1000):
+        raise ValueError("not a number")
+    return satellites, hdop, age
+
+
 def read_gga(fields: list[bytes], fix: Fix) -> None:
-    quality = _GGA_QUALITY.get(fields[6])
-    if quality is None or len(fields) > 16 or fields[10] not in _METRES or fields[12] not in _METRES:
+    quality, count = _GGA_QUALITY.get(fields[6]), len(fields)
+    if quality is None or count > 16 or fields[10] not in _METRES or fields[12] not in _METRES:
         raise ValueError("not a GGA in metres")
-    _read_position(fields, fix, quality, fields[GGA_SEPARATION], fields[13] if len(fields) > 13 else b"")
+    _read_position(fields, fix, quality, fields[GGA_SEPARATION], fields[13] if count > 13 else b"")
 
 
 def read_gns(fields: list[bytes], fix: Fix) -> None:
@@ -106,11 +114,16 @@ def read_gns(fields: list[bytes], fix: Fix) -> None:
 
 
 def read_gst(fields: list[bytes], fix: Fix) -> None:
+    fix.sigma_n, fix.sigma_e, fix.sigma_h = _sigmas(fields[6], fields[7], fields[8])
+
+
+@lru_cache(maxsize=1024)
+def _sigmas(*texts: bytes) -> tuple[float | None, ...]:
     """A sigma of 0 is a receiver's way of not knowing."""
-    north, east, up = float(fields[6] or 0), float(fields[7] or 0), float(fields[8] or 0)
-    if not (0 <= north < 1e8 and 0 <= east < 1e8 and 0 <= up < 1e8):
+    sigmas = [float(text or 0) for text in texts]
+    if not all(0 <= sigma < 1e8 for sigma in sigmas):
         raise ValueError("not a sigma")
-    fix.sigma_n, fix.sigma_e, fix.sigma_h = north or None, east or None, up or None
+    return tuple(sigma or None for sigma in sigmas)
 
 
 def read_gsa(fields: list[bytes]) -> tuple[bool, float] | None:

@@ -1,5 +1,6 @@
 """The `rover` command."""
 
+import gc
 import logging
 import os
 import sys
@@ -47,6 +48,8 @@ def main() -> None:
         logging.getLogger(theirs).setLevel(logging.CRITICAL)
     # Our matrices are tiny, and a thread for each core would only cost memory and time to start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Batches of fixes and points are freed by counting; searching them for cycles cost a fifth of the time.
+    gc.set_threshold(100_000)
     try:
         app()
     except (RoverError, BridgeError) as error:

@@ -17,7 +17,7 @@ from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
 from rover.geodesy.grid import Grid, Lattice
 from rover.geodesy.mesh import LV95_LESS_LV03, Mesh
 from rover.geodesy.pack import ModelPack
-from rover.geodesy.site import SEAM_REACH, near_seam
+from rover.geodesy.site import SEAM_REACH, national_stencil
 from rover.geodesy.transformer import Transformer
 from rover.survey.marks import target_of
 from rover.survey.setup import HeightChoice
@@ -76,12 +76,12 @@ class SiteModel:
         lattice = Lattice(
             "lv95", self.first_node[0], self.first_node[1], self.node_step, self.node_step, nodes.shape[1], len(nodes)
         )
-        read_east, read_north = east, north
+        stencil = lattice.stencil(east, north, "biquadratic")
         if len(corners):
-            lv03 = Mesh(corners[..., :2] + corners[..., 2:], corners[..., :2]).to_lv03(east, north)
-            shifted = near_seam(lattice, east, north) & np.isfinite(lv03[0])
-            read_east, read_north = np.where(shifted, lv03, (east, north))
-        a, b, c = (Grid(lattice, nodes[..., part], "biquadratic").at(read_east, read_north) for part in range(3))
+            stencil = national_stencil(
+                lattice, east, north, Mesh(corners[..., :2] + corners[..., 2:], corners[..., :2]).to_lv03
+            )
+        a, b, c = (Grid(lattice, nodes[..., part]).read(stencil) for part in range(3))
         h_bessel = h + lift
         return (
             east + self.centre[0],

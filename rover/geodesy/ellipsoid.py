@@ -49,30 +49,57 @@ class Ellipsoid:
     a: float
     e2: float
 
+    def _curvature_term(self, sin_lat: Floats) -> Floats:
+        """W = sqrt(1 - e² sin² lat)."""
+        square = sin_lat * sin_lat
+        square *= -self.e2
+        square += 1.0
+        return np.sqrt(square)
+
     def geocentric(self, point: Geodetic) -> Geocentric:
         sin_lat, cos_lat, lon, h = point
-        sin_lon, cos_lon = sin_cos(lon, near=_MIDDLE_LON)
-        normal_radius = self.a / np.sqrt(1.0 - self.e2 * sin_lat * sin_lat)
-        from_axis = (normal_radius + h) * cos_lat
-        return Geocentric(from_axis * cos_lon, from_axis * sin_lon, (normal_radius * (1.0 - self.e2) + h) * sin_lat)
+        y, x = sin_cos(lon, near=_MIDDLE_LON)
+        normal_radius = self.a / self._curvature_term(sin_lat)
+        from_axis = normal_radius + h
+        z = from_axis - self.e2 * normal_radius
+        from_axis *= cos_lat
+        x *= from_axis
+        y *= from_axis
+        z *= sin_lat
+        return Geocentric(x, y, z)
 
     def geodetic(self, point: Geocentric) -> Geodetic:
         """One step of Bowring's formula, which is good to a micrometre within 10 km of the ellipsoid."""
         x, y, z = point
         axis_ratio = math.sqrt(1.0 - self.e2)
-        from_axis = np.sqrt(x * x + y * y)
-        sin_reduced, cos_reduced = _normalised(z, from_axis * axis_ratio)
-        sin_lat, cos_lat = _normalised(
-            z + (self.e2 * self.a / axis_ratio) * sin_reduced * sin_reduced * sin_reduced,
-            from_axis - (self.e2 * self.a) * cos_reduced * cos_reduced * cos_reduced,
-        )
-        h = from_axis * cos_lat + z * sin_lat - self.a * np.sqrt(1.0 - self.e2 * sin_lat * sin_lat)
+        from_axis = _length(x, y)
+        cos_reduced = from_axis * axis_ratio
+        length = _length(z, cos_reduced)
+        cos_reduced /= length
+        sin_lat = _plus_cube(z, self.e2 * self.a / axis_ratio, z / length)
+        cos_lat = _plus_cube(from_axis, -self.e2 * self.a, cos_reduced)
+        length = _length(sin_lat, cos_lat)
+        sin_lat /= length
+        cos_lat /= length
+        h = from_axis * cos_lat
+        h += z * sin_lat
+        h -= self.a * self._curvature_term(sin_lat)
         return Geodetic(sin_lat, cos_lat, arctan2(y, x, near=_MIDDLE_LON), h)
 
 
-def _normalised(opposite: Floats, adjacent: Floats) -> tuple[Floats, Floats]:
-    scale = 1.0 / np.sqrt(opposite * opposite + adjacent * adjacent)
-    return opposite * scale, adjacent * scale
+def _length(a: Floats, b: Floats) -> Floats:
+    """numpy's hypot guards against overflow, and takes ten times as long."""
+    square = a * a
+    square += b * b
+    return np.sqrt(square)
+
+
+def _plus_cube(start: Floats, factor: float, value: Floats) -> Floats:
+    total = value * value
+    total *= value
+    total *= factor
+    total += start
+    return total
 
 
 GRS80 = Ellipsoid(a=6378137.0, e2=0.00669438002290)

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rover.geodesy.arrays import Flags, Floats, clamp, scalar
+from rover.geodesy.arrays import Flags, Floats, Indices, clamp, scalar
 
 GridCrs: TypeAlias = Literal["lv95", "ch1903+", "etrs89"]
 """lv95 is east and north in metres; the other two are longitude and latitude in degrees."""
@@ -26,6 +26,16 @@ class Stencil(NamedTuple):
     column_weights: tuple[Floats, ...]
     row_weights: tuple[Floats, ...]
     inside: Flags
+
+    def near_seam(self, part_of_step: float) -> Flags:
+        """For biquadratic weights: whether a point is this close to half-way between two nodes."""
+        least_weight = 1.0 - (0.5 - part_of_step) ** 2
+        return (self.column_weights[1] < least_weight) | (self.row_weights[1] < least_weight)
+
+    def overwrite(self, points: Indices, other: "Stencil") -> None:
+        own = self.south_west_node, *self.column_weights, *self.row_weights
+        for values, others in zip(own, (other.south_west_node, *other.column_weights, *other.row_weights), strict=True):
+            values[points] = others
 
 
 @dataclass(frozen=True)
@@ -62,18 +72,21 @@ class Lattice:
         weigh = _quadratic if interpolation == "biquadratic" else _linear
         column, column_weights = weigh((x - self.west) * (1.0 / self.step_x), self.columns)
         row, row_weights = weigh((y - self.south) * (1.0 / self.step_y), self.rows)
-        inside = self.covers(x, y)
         node = row * self.columns + column
-        index = np.where(inside, node, 0.0).astype(np.intp) if node.ndim else node
-        return Stencil(index, column_weights, row_weights, inside)
+        if node.ndim:
+            with np.errstate(invalid="ignore"):  # NaN gives a nonsense index, which `read` clips and then blanks
+                node = node.astype(np.intp)
+        return Stencil(node, column_weights, row_weights, self.covers(x, y))
 
 
 def _quadratic(position: Floats, count: int) -> tuple[Floats, tuple[Floats, ...]]:
     nearest = clamp(np.floor(position + (0.5 + _TIE_BREAK)), 1.0, count - 2.0)
-    offset = position - nearest
-    square = offset * offset
-    after = 0.5 * (square + offset)
-    return nearest - 1.0, (after - offset, 1.0 - square, after)
+    position -= nearest
+    square = position * position
+    after = square + position
+    after *= 0.5
+    nearest -= 1.0
+    return nearest, (after - position, 1.0 - square, after)
 
 
 def _linear(position: Floats, count: int) -> tuple[Floats, tuple[Floats, ...]]:
@@ -100,8 +113,8 @@ class Grid:
         flat, total = self.values.ravel(), np.zeros(len(node))
         for row, row_weight in enumerate(row_weights):
             first = row * self.lattice.columns
-            # The nodes are known to be in range, and "clip" spares take its checks.
-            along_row = flat[first:].take(node, mode="clip") * column_weights[0]
+            along_row = flat[first:].take(node, mode="clip")
+            along_row *= column_weights[0]
             for step, weight in enumerate(column_weights[1:], first + 1):
                 term = flat[step:].take(node, mode="clip")
                 term *= weight

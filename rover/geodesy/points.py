@@ -13,8 +13,8 @@ from rover.geodesy.errors import RoverError
 from rover.geodesy.timing import resolve_timing
 from rover.geodesy.uncertainty import sigma_parts
 
-# Small enough that the intermediate arrays stay in the processor's cache.
-_BLOCK = 16384
+# Small enough that the intermediate arrays stay in cache, and large enough that Python does not show.
+_BLOCK = 32_768
 
 
 class Points:

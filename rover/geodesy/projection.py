@@ -1,7 +1,7 @@
 """The rigorous Swiss oblique Mercator projection: Bessel ellipsoid -> sphere -> rotated sphere -> LV95.
 
 swisstopo, "Formules et constantes pour le calcul pour la projection cylindrique conforme à axe oblique", 3.1 to 3.3.
-The publication's ln tan(pi/4 + x/2) is written here as artanh(sin x), the same function.
+The publication's ln tan(pi/4 + x/2) is also artanh(sin x) and ln((1 + sin x) / cos x).
 """
 
 import math
@@ -10,7 +10,7 @@ import numpy as np
 
 from rover.geodesy.arrays import Floats
 from rover.geodesy.ellipsoid import BESSEL, Geodetic
-from rover.geodesy.trig import arctan2, artanh, sin_cos
+from rover.geodesy.trig import arctan2, artanh, odd_series, sin_cos, turned
 
 FALSE_EAST = 2_600_000.0
 FALSE_NORTH = 1_200_000.0
@@ -29,25 +29,28 @@ _INVERSE_PASSES = 5
 
 
 def _eccentric_term(sin_lat: Floats) -> Floats:
-    """e artanh(e sin lat) as a series; the first term left out is below 1e-15."""
-    square = BESSEL.e2 * sin_lat * sin_lat
-    return BESSEL.e2 * sin_lat * (1.0 + square * (1 / 3 + square * (1 / 5 + square * (1 / 7 + square / 9))))
+    """e artanh(e sin lat) as a series; the first term left out is below a micrometre."""
+    total = odd_series(sin_lat, (BESSEL.e2 / 3, BESSEL.e2**2 / 5, BESSEL.e2**3 / 7))
+    total *= BESSEL.e2
+    return total
 
 
 def _from_isometric(isometric_lat: Floats) -> tuple[Floats, Floats]:
     """Sine and cosine of a latitude on the sphere."""
     growth = np.exp(isometric_lat)
     scale = 2.0 / (growth * growth + 1.0)
-    return 1.0 - scale, growth * scale
+    growth *= scale
+    return 1.0 - scale, growth
 
 
 def project(point: Geodetic) -> tuple[Floats, Floats]:
     """CH1903+ to LV95 east and north."""
-    sin_b, cos_b = _from_isometric(_ALPHA * (artanh(point.sin_lat) - _eccentric_term(point.sin_lat)) + _K)
+    isometric_lat = np.log((1.0 + point.sin_lat) / point.cos_lat)
+    isometric_lat -= _eccentric_term(point.sin_lat)
+    sin_b, cos_b = _from_isometric(_ALPHA * isometric_lat + _K)
     sin_l, cos_l = sin_cos(_ALPHA * (point.lon_radians - _LON_BERN))
-    toward_bern = cos_b * cos_l
-    oblique_lon = arctan2(cos_b * sin_l, _SIN_B0 * sin_b + _COS_B0 * toward_bern)
-    sin_oblique_lat = _COS_B0 * sin_b - _SIN_B0 * toward_bern
+    sin_oblique_lat, toward_bern = turned(sin_b, cos_b * cos_l, -_SIN_B0, _COS_B0)
+    oblique_lon = arctan2(cos_b * sin_l, toward_bern)
     return FALSE_EAST + _RADIUS * oblique_lon, FALSE_NORTH + _RADIUS * artanh(sin_oblique_lat)
 
 
@@ -55,9 +58,8 @@ def unproject(east: Floats, north: Floats, h_bessel: Floats) -> Geodetic:
     """LV95 to CH1903+."""
     sin_oblique_lat, cos_oblique_lat = _from_isometric((north - FALSE_NORTH) / _RADIUS)
     sin_oblique_lon, cos_oblique_lon = sin_cos((east - FALSE_EAST) / _RADIUS)
-    toward_bern = cos_oblique_lat * cos_oblique_lon
-    sin_b = _COS_B0 * sin_oblique_lat + _SIN_B0 * toward_bern
-    sphere_lon = arctan2(cos_oblique_lat * sin_oblique_lon, _COS_B0 * toward_bern - _SIN_B0 * sin_oblique_lat)
+    sin_b, toward_bern = turned(sin_oblique_lat, cos_oblique_lat * cos_oblique_lon, _SIN_B0, _COS_B0)
+    sphere_lon = arctan2(cos_oblique_lat * sin_oblique_lon, toward_bern)
     isometric_lat = (artanh(sin_b) - _K) / _ALPHA
     sin_lat, cos_lat = _from_isometric(isometric_lat)
     for _ in range(_INVERSE_PASSES):

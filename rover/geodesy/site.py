@@ -1,6 +1,6 @@
 """What a model pack says at a set of points. Each grid is read once, and only when a formula asks for it."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import Protocol
 
@@ -60,7 +60,7 @@ class Site:
         point = self.etrs89 if grid.lattice.crs == "etrs89" else self._ch1903plus
         return grid.at(point.lon, point.lat)
 
-    @cached_property
+    @property
     def on_grid(self) -> Flags:
         return self.pack.grids["geoid"].lattice.covers(self.east, self.north)
 
@@ -88,33 +88,29 @@ class Site:
 
     @cached_property
     def _national_stencil(self) -> Stencil:
-        """REFRAME reads the national grids at the LV03 position.
+        return national_stencil(self.pack.grids["geoid"].lattice, self.east, self.north, self._at_lv03)
 
-        That matters only near a seam, where it decides the side of the step; elsewhere LV95 is within 0.25 mm.
-        """
-        lattice = self.pack.grids["geoid"].lattice
-        east, north = self.east, self.north
-        near = near_seam(lattice, east, north)
-        if anywhere(near):
-            lv03 = self.pack.mesh.to_lv03(east[near], north[near])
-            east, north = (
-                _replaced(lv95, near, meshed + origin)
-                for lv95, meshed, origin in zip((east, north), lv03, LV95_LESS_LV03, strict=True)
-            )
-        return lattice.stencil(east, north, "biquadratic")
+    def _at_lv03(self, east: Floats, north: Floats) -> tuple[Floats, Floats]:
+        east, north = self.pack.mesh.to_lv03(east, north)
+        return east + LV95_LESS_LV03[0], north + LV95_LESS_LV03[1]
 
 
-def near_seam(lattice: Lattice, east: Floats, north: Floats) -> Flags:
-    return _half_way(east, lattice.west, lattice.step_x) | _half_way(north, lattice.south, lattice.step_y)
+def national_stencil(
+    lattice: Lattice, east: Floats, north: Floats, at_lv03: Callable[[Floats, Floats], tuple[Floats, Floats]]
+) -> Stencil:
+    """REFRAME reads the national grids at the LV03 position.
 
-
-def _half_way(coordinate: Floats, first_node: float, step: float) -> Flags:
-    cells = (coordinate - first_node) * (1.0 / step)
-    return np.abs(cells - np.rint(cells)) > 0.5 - SEAM_REACH / step
-
-
-def _replaced(values: Floats, where: Flags, replacements: Floats) -> Floats:
-    """A NaN replaces nothing."""
-    result = np.array(values)
-    result[where] = np.where(np.isnan(replacements), result[where], replacements)
-    return result[()]
+    That matters only near a seam, where it decides the side of the step; elsewhere LV95 is within 0.25 mm.
+    """
+    stencil = lattice.stencil(east, north, "biquadratic")
+    near = stencil.near_seam(SEAM_REACH / lattice.step_x)
+    if not anywhere(near):
+        return stencil
+    if not near.ndim:
+        shifted = lattice.stencil(*at_lv03(east, north), "biquadratic")
+        return shifted if shifted.inside and stencil.inside else stencil
+    points = np.flatnonzero(near)
+    shifted_east, shifted_north = at_lv03(east[points], north[points])
+    usable = lattice.covers(shifted_east, shifted_north)
+    stencil.overwrite(points[usable], lattice.stencil(shifted_east[usable], shifted_north[usable], "biquadratic"))
+    return stencil
