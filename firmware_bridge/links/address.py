@@ -79,12 +79,12 @@ def parse_address(text: str) -> Address:
     if is_url or re.search(r":[^\\/].*@", text):
         return parse_ntrip(text)
     port, _, baud = text.rpartition("@") if re.search(r"@\d{1,8}$", text, re.ASCII) else (text, "", "")
-    if "\0" in text:
-        raise BridgeError("An address cannot hold a NUL character.")
-    path = Path(port)
-    if path.is_char_device() or (_SERIAL.fullmatch(port) and not path.is_file()) or (baud and not Path(text).exists()):
-        return SerialAddress(port, int(baud) if baud else None)
-    return Path(text)
+    try:
+        named_as_port = _SERIAL.fullmatch(port) and not Path(port).is_file()
+        is_serial = Path(port).is_char_device() or named_as_port or (baud and not Path(text).exists())
+    except OSError as error:
+        raise BridgeError(f"{text[:80]} cannot be a port or a file ({error.strerror}).") from None
+    return SerialAddress(port, int(baud) if baud else None) if is_serial else Path(text)
 
 
 def parse_ntrip(text: str) -> NtripAddress:

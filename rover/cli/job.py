@@ -144,6 +144,7 @@ def mend(
     source_heights: o.SourceHeights = None,
     source_frame: o.SourceFrame = None,
     deleted: Annotated[bool | None, typer.Option("--delete/--restore", show_default=False)] = None,
+    models: o.ModelsFolder = None,
     data_dir: o.DataDir = None,
 ) -> None:
     """Change stored occupations, such as a wrong pole length. The report lists each change."""
@@ -164,7 +165,7 @@ def mend(
         raise RoverError(
             "Say which occupations, with --occupation NUMBER or --all, and what to change, such as --pole 2.0."
         )
-    with open_job(job, data_dir) as (store, view):
+    with open_job(job, data_dir, models) as (store, view):
         numbers = occupation or [made.id for made in view.occupations]
-        store.mend(view.job.id, numbers, changes)
+        store.mend(view.job.id, numbers, changes, view.models.pack.reference_epoch)
     common.say([f"Occupations changed: {len(numbers)}."])

@@ -14,6 +14,7 @@ from rover.geodesy.errors import RoverError
 from rover.survey.marks import Models
 from rover.survey.position import locate
 from rover.survey.records import InputFile, Job, Occupation
+from rover.survey.setup import Setup, pinned
 from rover.survey.store import JobStore
 from rover.survey.track import Appointment, DetectedStops, ListedOccupations, Stretch, Trace
 
@@ -35,6 +36,7 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
     statuses: Counter[str] = field(default_factory=Counter)
     warnings: Counter[str | None] = field(default_factory=Counter)
+    setups: dict[Setup, None] = field(default_factory=dict)
     something_missing: bool = False
     """A refused file, a listed occupation that was not found, or a baseline with no fix."""
 
@@ -43,7 +45,16 @@ class Outcome:
         return set(self.statuses) <= {"ok"} and not self.something_missing
 
     def lines(self) -> list[str]:
-        lines = [*self.notes, f"{self.statuses['ok']} of {self.statuses.total()} rows converted."]
+        used = dict.fromkeys(
+            f"Set-up: pole and offset {setup.drop:.3f} m, source epoch {setup.source_epoch}, "
+            f"source heights {setup.source_heights}."
+            for setup in self.setups
+        )
+        lines = [
+            *self.notes,
+            *list(used)[:_MOST_LISTED],
+            f"{self.statuses['ok']} of {self.statuses.total()} rows converted.",
+        ]
         lines += [f"  {n} not converted: {why}" for why, n in self.statuses.most_common(_MOST_LISTED) if why != "ok"]
         return lines + [f"  {n} with a warning: {why}" for why, n in self.warnings.most_common(_MOST_LISTED) if why]
 
@@ -110,7 +121,10 @@ class Office:
         geocentric: bool,
     ) -> None:
         writer = PositionWriter(self.rows, self.models.fit is not None, geocentric)
-        for stretch in track:
+        for given in track:
+            epoch = pinned(given.setup.source_epoch, self.models.pack.reference_epoch)
+            stretch = replace(given, setup=replace(given.setup, source_epoch=epoch))
+            outcome.setups[stretch.setup] = None
             choice = stretch.choice.overridden(self.height, self.epoch)
             if self.models.fit is not None and choice.height != "ln02":
                 raise RoverError("A local fit corrects LN02 heights: add --height ln02.")

@@ -12,6 +12,9 @@ FIRST_EPOCH = 1500.0
 LAST_EPOCH = 2999.99
 LHN95_EPOCH = 1993.0
 
+_YEARS = np.arange(1.0, 10_001.0)
+_YEAR_STARTS = (_YEARS - 1970).astype(np.int64).astype("datetime64[Y]").astype("datetime64[s]").astype(np.float64)
+
 
 def checked_epoch(value: str | float) -> float:
     try:
@@ -25,11 +28,7 @@ def checked_epoch(value: str | float) -> float:
 
 def decimal_years(posix_seconds: Floats) -> Floats:
     """NaN stays NaN."""
-    known = np.isfinite(posix_seconds)
-    year = np.where(known, posix_seconds, 0.0).astype(np.int64).astype("datetime64[s]").astype("datetime64[Y]")
-    start = year.astype("datetime64[s]").astype(np.float64)
-    end = (year + 1).astype("datetime64[s]").astype(np.float64)
-    years: Floats = 1970.0 + year.astype(np.float64) + (posix_seconds - start) / (end - start)
+    years: Floats = np.interp(posix_seconds, _YEAR_STARTS, _YEARS, left=np.nan, right=np.nan)
     return years
 
 

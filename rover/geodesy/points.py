@@ -37,7 +37,7 @@ class Points:
 
         extras = {"epoch": epoch, "to_epoch": to_epoch, "sigma_h": sigma_h}
         self.shape, arrays = _flattened(named | {name: value for name, value in extras.items() if value is not None})
-        self._count = math.prod(self.shape) if self.shape else None
+        self._count = None if math.prod(self.shape) == 1 else math.prod(self.shape)
         self._route = route
         self._given = arrays[first], arrays[second], arrays[third] if self._has_heights else filled(self._count, np.nan)
         self._sigma = arrays.get("sigma_h")
@@ -86,8 +86,11 @@ def _flattened(arguments: dict[str, ArrayLike]) -> tuple[tuple[int, ...], dict[s
             arrays[name] = np.asarray(value, dtype=np.float64)[()]
         except (TypeError, ValueError, OverflowError):
             raise RoverError(f"{name} must be a number or an array of numbers.") from None
-    if not any(array.ndim for array in arrays.values()):
+    dimensions = max(array.ndim for array in arrays.values())
+    if not dimensions:
         return (), arrays
+    if all(array.size == 1 for array in arrays.values()):
+        return (1,) * dimensions, {name: array.reshape(())[()] for name, array in arrays.items()}
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:

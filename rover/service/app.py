@@ -18,6 +18,7 @@ from rover.service.routes import (
     demo,
     device,
     epochs,
+    explanation,
     jobs,
     known,
     occupations,
@@ -30,6 +31,10 @@ from rover.service.service import Service
 from rover.service.settings import describe_invalid
 
 _UI = Path(__file__).parents[1] / "ui"
+_TAGS = [
+    {"name": "public", "description": "These keep working in every release."},
+    {"name": "app", "description": "These belong to the tablet app, and change with it."},
+]
 
 
 def _as_message(_: Request, error: Exception) -> JSONResponse:
@@ -45,11 +50,20 @@ def _as_message(_: Request, error: Exception) -> JSONResponse:
 
 def create_app(service: Service) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from the internet.
-    app = FastAPI(title="swiss-rover", version="1", openapi_url="/api/v1/openapi.json", docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="swiss-rover",
+        version="1",
+        openapi_tags=_TAGS,
+        openapi_url="/api/v1/openapi.json",
+        docs_url=None,
+        redoc_url=None,
+    )
     app.state.service = service
-    for module in position, status, convert, jobs, occupations, known, setup, epochs, office, demo:
-        app.include_router(module.router, prefix="/api/v1")
-    app.include_router(device.router, prefix="/device/v1")
+    for router in position.router, status.router, convert.router:
+        app.include_router(router, prefix="/api/v1", tags=["public"])
+    app.include_router(device.router, prefix="/device/v1", tags=["public"])
+    for module in explanation, jobs, occupations, known, setup, epochs, office, demo:
+        app.include_router(module.router, prefix="/api/v1", tags=["app"])
     for kind in RoverError, BridgeError, RequestValidationError, ClientDisconnect:
         app.add_exception_handler(kind, _as_message)
     mimetypes.add_type("text/javascript", ".js")  # some Windows installations call it plain text, which modules refuse

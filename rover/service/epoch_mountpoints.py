@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +24,7 @@ from rover.geodesy.pack import ModelPack
 from rover.geodesy.transformer import Transformer
 from rover.service.correction_source import SourceMeaning, meaning_of
 from rover.service.endpoints import ReplayOptions, endpoint_for
-from rover.survey.setup import EpochChoice, epoch_of_mountpoint
+from rover.survey.setup import EpochChoice, epoch_of_mountpoint, pinned
 
 _log = logging.getLogger(__name__)
 
@@ -35,6 +36,7 @@ class EpochOffer:
         """`day` dates a replayed upstream; a live one is dated by the clock."""
         self._pack, self._upstream, self._day = pack, upstream, day
         self._transformer = Transformer("etrs89-xyz", "etrs89-xyz", models=pack)
+        self._moved = lru_cache(maxsize=512)(self.move)
 
     def listed(self) -> list[Mountpoint]:
         epochs = {"MEASUREMENT": "measurement", "REFERENCE": format_epoch(self._pack.reference_epoch)}
@@ -54,10 +56,10 @@ class EpochOffer:
         wanted = epoch_of_mountpoint(name)
         if wanted is None:
             raise KeyError(name)
-        years = {self._pack.reference_epoch if e == "reference" else e for e in (wanted, self._upstream().epoch)}
+        years = {pinned(epoch, self._pack.reference_epoch) for epoch in (wanted, self._upstream().epoch)}
         if len(years) == 1:
             return None
-        return lambda base: self.move(base, self._year(self._upstream().epoch), self._year(wanted))
+        return lambda base: self._moved(base, self._year(self._upstream().epoch), self._year(wanted))
 
     def move(self, base: Xyz, from_epoch: float, to_epoch: float) -> Xyz:
         moved = self._transformer.transform(x=base.x, y=base.y, z=base.z, epoch=from_epoch, to_epoch=to_epoch)
@@ -67,11 +69,17 @@ class EpochOffer:
         return Xyz(moved.x, moved.y, moved.z)
 
     def _year(self, epoch: EpochChoice) -> float:
-        if epoch != "measurement":
-            return self._pack.reference_epoch if epoch == "reference" else epoch
+        if (year := pinned(epoch, self._pack.reference_epoch)) != "measurement":
+            return year
         if self._day is None and not clock_is_set(time.time()):
             raise LinkError("clock_unset", "The base cannot be moved in time: this computer's clock is not set.")
-        return float(decimal_years(np.array([time.time() if self._day is None else (self._day + 0.5) * DAY]))[0])
+        return _middle_of(int(time.time() // DAY) if self._day is None else self._day)
+
+
+@lru_cache(maxsize=1)
+def _middle_of(day: int) -> float:
+    """The ground rises by micrometres in a day, so a base keeps one position for all of it."""
+    return float(decimal_years(np.array([(day + 0.5) * DAY]))[0])
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from rover.service.endpoints import ReplayOptions, endpoint_for
 from rover.service.live import Live
 from rover.service.recorder import Recorder
 from rover.service.settings import Settings, with_environment_password
-from rover.survey.setup import Setup
+from rover.survey.setup import Setup, pinned
 
 # A receiver goes on with old corrections for up to a minute, or until it has worked with new ones for a moment.
 _OLD_CORRECTIONS_LAST, _NEW_CORRECTIONS_TAKE = 60.0, 3.0
@@ -151,12 +151,12 @@ class FieldLinks:
         settings, before = self._settings, self.meaning
         source = self._caster or (self.receiver.endpoint if self.receiver else None)
         self.meaning = meaning = meaning_of(source, settings.corrections.epoch, settings.corrections.heights)
-        years = {self._pack.reference_epoch if m.epoch == "reference" else m.epoch for m in (before, meaning)}
+        years = {pinned(m.epoch, self._pack.reference_epoch) for m in (before, meaning)}
         if source_changed and (len(years) > 1 or before.heights != meaning.heights):
             self._unsettled_until = self._last_forwarded + _OLD_CORRECTIONS_LAST
         self.live.setup = setup = self._recorded_setup or Setup(
             **settings.antenna.model_dump(),
-            source_epoch=meaning.epoch,
+            source_epoch=pinned(meaning.epoch, self._pack.reference_epoch),
             source_heights=meaning.heights,
             source_frame=settings.corrections.frame,
             unsettled=time.monotonic() < self._unsettled_until,

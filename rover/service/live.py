@@ -20,6 +20,7 @@ from rover.survey.setup import HeightChoice, Setup
 STALE_AFTER = 2.5
 """Seconds: two missed epochs at 1 Hz."""
 
+_HEARTBEAT = 0.25
 _MOST_VIEWS = 32
 
 
@@ -44,6 +45,7 @@ class Live:
         self._use_clock = True
         self._positions: dict[tuple[HeightChoice, Models], Positions] = {}
         self._changed = asyncio.Event()
+        self._heartbeat: asyncio.TimerHandle | None = None
         self.restart()
 
     @property
@@ -120,16 +122,19 @@ class Live:
     def announce(self) -> None:
         self.version += 1
         self._positions.clear()
-        self._changed.set()
-        self._changed = asyncio.Event()
+        self._wake()
 
-    async def changed_since(self, version: int, longest: float) -> None:
+    def _wake(self) -> None:
+        if self._heartbeat:
+            self._heartbeat.cancel()
+        self._changed.set()
+        self._changed, self._heartbeat = asyncio.Event(), None
+
+    async def changed_since(self, version: int) -> None:
+        """Or a heartbeat has passed, since a position also changes by growing old."""
         if version == self.version:
-            try:
-                async with asyncio.timeout(longest):
-                    await self._changed.wait()
-            except TimeoutError:
-                return
+            self._heartbeat = self._heartbeat or asyncio.get_running_loop().call_later(_HEARTBEAT, self._wake)
+            await self._changed.wait()
 
     def position(self, choice: HeightChoice, models: Models, fix: Fix | None = None) -> Positions:
         """Of the latest fix, unless another is given. It is computed once, however many ask."""

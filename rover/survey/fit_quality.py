@@ -63,8 +63,8 @@ def make_fit(name: str, method: Method, pack: str, points: Sequence[FitPoint], c
     left_out = Errors(points, _leave_one_out(method, fit.places, fit.residuals))
     east, north, residual = np.array([point[1:] for point in checks], np.float64).reshape(-1, 3).T
     checked = Errors(checks, residual - fit.correction(east, north))
-    # With too few points to predict any from the others, their scatter is all there is to go by.
-    scatter = float(fit.residuals.std(ddof=1)) if left_out.rms is None else left_out.rms
+    # With too few points that the others can predict, their scatter is all there is to go by.
+    scatter = left_out.rms or 0.0 if len(left_out.known) >= 3 else float(fit.residuals.std(ddof=1))
     sigma = round(max(scatter, checked.rms or 0.0, _LEAST_SIGMA), 4)
     outliers = [points[index].name for index in _outliers(method, fit.places, fit.residuals)]
     return FitReport(replace(fit, sigma=sigma), Errors(points, fit.residuals), left_out, checked, outliers)

@@ -14,7 +14,7 @@ from rover.geodesy.pack import ModelPack
 from rover.geodesy.result import Result
 from rover.geodesy.site import LocalFit
 from rover.geodesy.transformer import Transformer
-from rover.survey.setup import EpochChoice, HeightChoice, Setup
+from rover.survey.setup import EpochChoice, HeightChoice, Setup, pinned
 
 _ETRS89 = Frame("etrs89")
 
@@ -43,7 +43,7 @@ class Models:
     def reduce(self, lat: Floats, lon: Floats, h: Floats, sigma_h: Floats, seconds: Floats, setup: Setup) -> Marks:
         """`h` is the ellipsoidal height as reported, and `seconds` the POSIX time."""
         measured = decimal_years(seconds)
-        marks = Marks(lat, lon, h - setup.drop, sigma_h, self.year(setup.source_epoch, measured), measured)
+        marks = Marks(lat, lon, h - setup.drop, sigma_h, self._year(setup.source_epoch, measured), measured)
         if setup.source_frame not in (None, "etrs89"):
             to_etrs89 = _transformer(Frame(str(setup.source_frame)), _ETRS89, self.pack, None)
             true = to_etrs89.transform(lat=lat, lon=lon, h=marks.h, epoch=marks.epoch, sigma_h=sigma_h)
@@ -56,10 +56,9 @@ class Models:
             marks = replace(marks, h=true.h)
         return marks
 
-    def year(self, epoch: EpochChoice, measured: Floats) -> Floats:
-        if epoch == "measurement":
-            return measured
-        return np.full(len(measured), self.pack.reference_epoch if epoch == "reference" else epoch)
+    def _year(self, epoch: EpochChoice, measured: Floats) -> Floats:
+        year = pinned(epoch, self.pack.reference_epoch)
+        return measured if year == "measurement" else np.full(len(measured), year)
 
     def express(self, marks: Marks, frame: Frame, at_measurement: bool = False) -> Result:
         """By the Transformer's rules on epochs; `at_measurement` asks for each mark's own time instead."""

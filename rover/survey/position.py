@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
-from operator import attrgetter
+from functools import reduce
+from operator import attrgetter, or_
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from firmware_bridge.fix import DAY, Fix, Quality
 from firmware_bridge.rtcm import Xyz
-from rover.geodesy.arrays import Flags, Floats, scalar
+from rover.geodesy.arrays import Flags, Floats, anywhere, scalar
 from rover.geodesy.ellipsoid import GRS80, Geocentric
 from rover.geodesy.explain import Step, step
 from rover.geodesy.frames import CHVRF_HEIGHTS, height_label
@@ -101,6 +102,7 @@ class Positions:
             "warning": self.warning[index],
             "fit": self.fit,
             "satellites": fix.satellites,
+            "epoch_ellipsoid": rounded(self.marks.epoch[index] + 0.0 * self.h_ellipsoid[index]),
             "pdop": fix.pdop,
             "correction_age": fix.correction_age,
             "label": None if math.isnan(h) else height_label(h, self.choice.height, self.frame, epoch),
@@ -136,30 +138,29 @@ def locate(fixes: Sequence[Fix], setup: Setup, choice: HeightChoice, models: Mod
     day, second_of_day = column("day"), column("second_of_day")
     seconds = day * DAY + second_of_day
     if setup.altitude_is_ellipsoidal:
-        separation = np.nan_to_num(separation)
+        separation[np.isnan(separation)] = 0.0
     held = (column("two_dimensional") == 1) & ~having(Quality.FIXED, Quality.FLOAT)
     no_position = {
         FixReason.NO_FIX: having(None, Quality.NONE),
         FixReason.NOT_MEASURED: having(Quality.ESTIMATED, Quality.MANUAL, Quality.SIMULATOR),
         FixReason.PPP_FRAME: having(Quality.PPP) & (setup.source_frame is None),
     }
-    placed = ~np.logical_or.reduce(list(no_position.values()))
+    placed = ~reduce(or_, no_position.values())
     no_height = {
         FixReason.NO_ALTITUDE: placed & (np.isnan(altitude) | held),
         FixReason.NO_SEPARATION: placed & ~np.isnan(altitude) & np.isnan(separation),
         FixReason.UNSETTLED: placed & setup.unsettled,
     }
     undated = placed & np.isnan(seconds)
-    heightless = np.logical_or.reduce(list(no_height.values()))
+    heightless = reduce(or_, no_height.values())
 
     sigma = np.where(np.isnan(sigma), [SIGMA_H_BY_QUALITY.get(quality, math.nan) for quality in qualities], sigma)
     h = altitude + np.where(np.isnan(separation), _ROUGH_SEPARATION, separation) + setup.drop * having(Quality.BASE)
     marks = models.reduce(np.where(placed, column("lat"), np.nan), column("lon"), h, sigma, seconds, setup)
-    # East and north do not depend on the date, so a stand-in lets them through; the height is blanked below.
-    stand_in = models.pack.reference_epoch
-    dated = replace(
-        marks, epoch=np.nan_to_num(marks.epoch, nan=stand_in), measured=np.nan_to_num(marks.measured, nan=stand_in)
-    )
+    dated = marks
+    if anywhere(undated):  # east and north need no date, so a stand-in lets them through; the height is blanked below
+        epoch, measured = np.nan_to_num([marks.epoch, marks.measured], nan=models.pack.reference_epoch)
+        dated = replace(marks, epoch=epoch, measured=measured)
     result = models.express(dated, *target_of(choice))
 
     status, warning = result.status.copy(), result.warning.copy()
@@ -195,7 +196,7 @@ def locate(fixes: Sequence[Fix], setup: Setup, choice: HeightChoice, models: Mod
 
 
 def _note(texts: NDArray[np.object_], where: Flags, note: StrEnum) -> None:
-    if where.any():
+    if anywhere(where):
         texts[where] = [note.value if text in (None, Reason.OK) else f"{text}; {note}" for text in texts[where]]
 
 

@@ -102,7 +102,7 @@ class Occupation:
     deleted: bool = False
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class KnownPoint:
     """In LV95, with its height in the design's own system."""
 

@@ -27,6 +27,11 @@ def parse_epoch_choice(text: str | float) -> EpochChoice:
         raise RoverError(f"{text!r} is not an epoch: write reference, measurement, or a year such as 2026.5.") from None
 
 
+def pinned(epoch: EpochChoice, reference_epoch: float) -> Literal["measurement"] | float:
+    """What is stored names the year, since "reference" would mean another one under a later model pack."""
+    return reference_epoch if epoch == "reference" else epoch
+
+
 @dataclass(frozen=True)
 class Setup:
     pole: float = 0.0

@@ -25,7 +25,7 @@ from rover.survey.records import (
     check_text,
 )
 from rover.survey.schema import migrate
-from rover.survey.setup import Setup
+from rover.survey.setup import Setup, parse_epoch_choice, pinned
 
 STORE_NAME = "jobs.sqlite3"
 
@@ -146,8 +146,12 @@ class JobStore:
             )
         return added
 
-    def mend(self, job_id: int, occupation_ids: Sequence[int], changes: Mapping[str, Any]) -> None:
+    def mend(
+        self, job_id: int, occupation_ids: Sequence[int], changes: Mapping[str, Any], reference_epoch: float
+    ) -> None:
         """Change the name, code, note, deleted mark or any field of the set-up. The old value is kept as an edit."""
+        if "source_epoch" in changes:
+            changes = {**changes, "source_epoch": pinned(parse_epoch_choice(changes["source_epoch"]), reference_epoch)}
         with self._change() as database:
             for occupation_id in occupation_ids:
                 found = self._occupations("job = ? AND id = ?", job_id, occupation_id)

@@ -8,7 +8,7 @@ import pytest
 
 from rover import Transformer
 from tests.support.outside import shared, tool
-from tests.support.sentences import LAT, LON, E, H, N, epoch
+from tests.support.sentences import LAT, LON, E, H, N, epoch, stay
 from tests.support.tables import reference
 
 BESSEL_HEIGHT = 897.361
@@ -77,6 +77,16 @@ def test_name_epoch_and_values_all_follow_the_pack(rover, file, build, tmp_path,
         )
     assert "outside the grids of the model pack" in converted.rows[1]["status"]
     assert "CHVRF2040 1" in rover("models", "list", tmp_path).out
+
+
+def test_a_job_measured_at_the_reference_epoch_keeps_that_year_under_another_pack(rover, file, build, tmp_path):
+    build(file(ascii_grid(anomaly), "q.asc"))
+    rover("process", file(stay(0, 40), "log.nmea"), "--source-epoch", "reference", "--stops", 30, "--job", "J")
+    (row,) = rover("job", "export", "J", "--models", tmp_path / "pack").rows
+    assert (row["frame"], float(row["h"])) == (
+        "CHVRF2040",
+        pytest.approx(BESSEL_HEIGHT - anomaly(E, N) + 10 * 0.002, abs=5e-4),
+    )
 
 
 def test_a_quasigeoid_in_etrs89_with_a_rate(file, build, tmp_path):

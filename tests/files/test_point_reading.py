@@ -66,6 +66,7 @@ def test_each_variant_gives_what_a_clean_file_gives(rover, file, kind):
     ran = rover("convert", "--from", "lv95+ln02", "--to", "lv95+lhn95", file(VARIANTS[kind]))
     assert ran.code == 0, ran.err
     found = {next(iter(row.values())).strip(): numbers(row, "e", "n", "h") for row in ran.rows}
+    assert len(ran.rows[0]) == 9
     assert found == {name: pytest.approx(values, abs=1e-3) for name, values in EXPECTED.items()}
 
 
@@ -157,6 +158,7 @@ def test_what_is_truly_ambiguous_names_line_cause_and_option(rover, file, row, w
             2,
             "Line 2 opens a quotation mark",
         ),
+        ("name,e,n,h\nBühl Süd Höhe,2602030.74,1191775.03,897.9\n".encode() + b"\xe9", 2, "mixes UTF-8"),
         ("", 2, "empty"),
         ("e,n,h\n", 2, "no points"),
         ("x" * 100_000, 2, "longer than"),
@@ -181,6 +183,7 @@ def test_a_workbook(rover, tmp_path):
     ):
         book.active.append(row)
     book.active["A4"].number_format = "0000"
+    book.create_sheet("Cover", 0).append(["Los 3"])
     book.save(tmp_path / "points.xlsx")
     (row,) = rover("convert", "--from", "lv95+ln02", "--to", "lv95+lhn95", tmp_path / "points.xlsx").rows
     assert (row["Nr"], row["epoch"], float(row["h"])) == ("0012", "2026.5", pytest.approx(897.906, abs=1e-3))

@@ -27,9 +27,9 @@ def test_what_is_asked_twice_is_stored_once(store):
 
 
 def test_mending_keeps_the_old_value_and_deleting_can_be_undone(store):
-    store.mend(1, [1], {"pole": 1.8, "deleted": True})
+    store.mend(1, [1], {"pole": 1.8, "deleted": True}, 2030.0)
     assert store.occupations(1) == []
-    store.mend(1, [1], {"deleted": False})
+    store.mend(1, [1], {"deleted": False}, 2030.0)
     assert store.occupations(1)[0].setup.pole == 1.8
     assert [(edit.old, edit.new) for edit in store.edits(1) if edit.field == "pole"] == [("2.0", "1.8")]
 
@@ -40,7 +40,7 @@ def test_mending_keeps_the_old_value_and_deleting_can_be_undone(store):
 )
 def test_a_bad_change_changes_nothing(store, ids, changes):
     with pytest.raises(RoverError):
-        store.mend(1, ids, changes)
+        store.mend(1, ids, changes, 2030.0)
     assert store.occupations(1) == [replace(occupation(), id=1)] and not store.edits(1)
 
 

@@ -82,6 +82,7 @@ def test_addresses(text, address):
         "ntrip://me:secret@host:99999/M",
         "ntrip://me:secret/M",
         "tcp://me:secret@host",
+        "x" * 300,
     ],
 )
 def test_a_bad_address_is_refused_without_its_password(text):

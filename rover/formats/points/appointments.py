@@ -1,11 +1,12 @@
 """The surveyor's list of occupations: name, start, end and pole length."""
 
 import math
+import re
 from datetime import UTC, datetime, tzinfo
 from typing import BinaryIO
 
 from firmware_bridge.fix import DAY
-from rover.formats.points.dates import date_order_of, has_clock, read_moment
+from rover.formats.points.dates import date_order_of, read_moment
 from rover.formats.points.headers import read_header
 from rover.formats.points.numbers import CellError, Range, Spelling
 from rover.formats.points.options import ReadOptions
@@ -42,7 +43,8 @@ def read_appointments(file: BinaryIO, zone: tzinfo, first_day: int | None, notes
         if cell.strip() and read_header(cell).role not in (*_NEEDED, "pole", "date", "code", "note")
     ]:
         notes.append(f"The list's columns {', '.join(unknown)} are not used; the pole length belongs under 'pole'.")
-    order = date_order_of(cell for _, cells in rows for cell in cells)
+    # A wrong guess finds no epochs, and says so; it cannot give a wrong height.
+    order = date_order_of(cell for _, cells in rows for cell in cells) or "dmy"
     appointments = []
     for line, cells in rows[at + 1 :]:
         named = {role: cells[index].strip() if index < len(cells) else "" for role, index in roles.items()}
@@ -61,11 +63,13 @@ def _appointment(cells: dict[str | None, str], order: str | None, zone: tzinfo, 
     try:
         day = read_moment(cells[role], order) if cells.get(role) else day
         for role in "start", "end":
-            if not has_clock(cells[role]):
+            if not re.search(r":|^\d{5}[.,]\d+$", cells[role]):
                 raise CellError("has no time of day")
             times.append(read_moment(cells[role], order, zone, day).timestamp())
         role = "pole"
         pole = Spelling().number(cells.get(role, ""), Range(0, 30))
+        if role in cells and math.isnan(pole):
+            raise CellError("is empty: give the length, or 0 for none")
     except CellError as error:
         remedy = " A time of day alone needs a date column or --date." if role != "pole" and day is None else ""
         raise RoverError(f"{role} {cells[role]!r} {error}.{remedy}") from None

@@ -41,6 +41,8 @@ def date_order_of(cells: Iterable[str]) -> str | None:
 def read_moment(cell: str, order: str | None, zone: tzinfo = UTC, day: datetime | None = None) -> datetime:
     """`zone` holds where the text names none, and `day` where it is a time of day alone."""
     text = unicodedata.normalize("NFKD", cell.strip().lower()).encode("ascii", "ignore").decode()
+    if re.fullmatch(r"\d{5}([.,]\d*)?", text) and _SERIAL_DAYS[0] <= int(text[:5]) <= _SERIAL_DAYS[1]:
+        return _SERIAL_START.replace(tzinfo=zone) + timedelta(seconds=round(float(text.replace(",", ".")) * 86_400))
     clock = _CLOCK.search(text)
     date_text = text[: clock.start()] if clock else text
     try:
@@ -54,10 +56,6 @@ def read_moment(cell: str, order: str | None, zone: tzinfo = UTC, day: datetime 
         raise
     except (ValueError, OverflowError):
         raise CellError(_NOT_A_DATE) from None
-
-
-def has_clock(cell: str) -> bool:
-    return ":" in cell
 
 
 def _zone(text: str) -> tzinfo:
@@ -92,10 +90,8 @@ def read_epoch(cell: str, order: str | None) -> float:
     if is_missing(cell):
         return math.nan
     text = re.sub(r"['’ \xa0\u202f]|[.,](?=\d{3}[.,])", "", cell).replace(",", ".")
-    if re.fullmatch(r"\+?\d{1,5}(\.\d*)?", text, re.ASCII):
+    if re.fullmatch(r"\+?\d{1,4}(\.\d*)?", text, re.ASCII):
         number = float(text)
-        if _SERIAL_DAYS[0] <= number <= _SERIAL_DAYS[1]:
-            return decimal_year(_SERIAL_START + timedelta(days=number))
         if not FIRST_EPOCH <= number <= LAST_EPOCH:
             raise CellError("is not a year from 1500 to 2999.99")
         return number

@@ -37,6 +37,9 @@ def detect_encoding(file: BinaryIO, notes: list[str]) -> str:
             decoder.decode(chunk)
             chunk = file.read(_CHUNK)
     except UnicodeDecodeError:
+        text = chunk.decode("utf-8", "replace")
+        if len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd"):
+            raise RoverError("The file mixes UTF-8 with another encoding. Save it again, or use --encoding.") from None
         counts = Counter(byte for byte in chunk if byte > 127)
         page = max(
             _CODE_PAGES,

@@ -52,6 +52,9 @@ def find_layout(rows: Rows, frame: Frame, chosen: dict[str, str]) -> Layout:
     first_row, titles = (header + 1, header) if header is not None else _data_start(rows)
     data = rows[first_row:]
     names = [cell.strip() for cell in rows[titles]] if first_row > titles else [""] * max(map(len, data))
+    # Separators at the ends of the lines make no column.
+    while len(names) > 2 and not names[-1] and not any("".join(row[len(names) - 1 :]).strip() for row in data):
+        names.pop()
     headers = [read_header(name) for name in names]
     roles = {role: _column_named(name, names) for role, name in chosen.items() if name}
     wanted = frame.columns if frame.is_geocentric else frame.columns[:2]
@@ -63,8 +66,9 @@ def find_layout(rows: Rows, frame: Frame, chosen: dict[str, str]) -> Layout:
     for index, entry in enumerate(headers):
         if entry.role and entry.role not in (*chosen, *"enxyzh", "lat", "lon") and index not in roles.values():
             roles.setdefault(entry.role, index)
-    if "name" not in roles and "name" not in chosen and 0 not in roles.values() and headers[0].role is None:
-        roles["name"] = 0
+    first = next((index for index in range(len(names)) if any("".join(row[index : index + 1]) for row in data)), 0)
+    if first not in roles.values() and headers[first].role is None:
+        roles.setdefault("name", first)
     roles = {role: index for role, index in roles.items() if chosen.get(role) != ""}
     if len({roles[role] for role in frame.columns if role in roles}) < sum(role in roles for role in frame.columns):
         raise RoverError("One column is named for two coordinates. Check --column.")

@@ -36,11 +36,12 @@ def read_rows(file: BinaryIO, options: ReadOptions, notes: list[str], judge: Jud
     file.seek(0)
     if magic == b"\xd0\xcf\x11\xe0":
         raise RoverError("This is an old .xls workbook, or one with a password. Save it as xlsx or CSV.")
+    judge = judge or (lambda rows: _judge_as_points(rows, options.columns))
     if magic == b"PK\x03\x04":
-        rows = xlsx.read_xlsx(file, options.sheet, notes)
+        rows = xlsx.read_xlsx(file, options.sheet, notes, judge)
     else:
         encoding = options.encoding or detect_encoding(file, notes)
-        rows = _text_rows(file, encoding, options, judge or (lambda rows: _judge_as_points(rows, options.columns)))
+        rows = _text_rows(file, encoding, options, judge)
     return ((number, cells) for number, cells in rows if any(map(str.strip, cells)))
 
 

@@ -2,8 +2,9 @@
 
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, time
+from itertools import islice
 from typing import Any, BinaryIO
 
 from rover.formats.output import size_text
@@ -12,9 +13,12 @@ from rover.formats.points.sheet import Sheet
 from rover.geodesy.errors import RoverError
 
 _MOST_ROWS, _MOST_COLUMNS = 1_048_576, 256
+_ROWS_JUDGED = 100
 
 
-def read_xlsx(file: BinaryIO, sheet_name: str | None, notes: list[str]) -> Iterator[tuple[int, list[str]]]:
+def read_xlsx(
+    file: BinaryIO, sheet_name: str | None, notes: list[str], judge: Callable[[list[list[str]]], tuple[int, ...]]
+) -> Iterator[tuple[int, list[str]]]:
     import openpyxl
 
     try:
@@ -24,16 +28,24 @@ def read_xlsx(file: BinaryIO, sheet_name: str | None, notes: list[str]) -> Itera
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         if sheet_name is not None and sheet_name not in book.sheetnames:
             raise RoverError(f"There is no sheet {sheet_name!r}. The workbook has {', '.join(book.sheetnames)}.")
-        sheet: Any = book.worksheets[0] if sheet_name is None else book[sheet_name]
-        if len(book.sheetnames) > 1 and sheet_name is None:
-            notes.append(f"Only the sheet {sheet.title!r} was read. Choose another with --sheet.")
-        sheet.reset_dimensions()  # some writers state a wrong size, which would cut the table short
-        for number, cells in zip(range(1, _MOST_ROWS + 1), sheet.iter_rows(), strict=False):
-            yield number, [_text(cell) for cell in cells[:_MOST_COLUMNS]]
+        if sheet_name is not None:
+            sheet: Any = book[sheet_name]
+        else:  # the first that holds what is looked for, since a cover page may come before it
+            fitting = (s for s in book.worksheets if any(judge([cells for _, cells in islice(_rows(s), _ROWS_JUDGED)])))
+            sheet = next(fitting, book.worksheets[0])
+            if len(book.sheetnames) > 1:
+                notes.append(f"Only the sheet {sheet.title!r} was read. Choose another with --sheet.")
+        yield from _rows(sheet)
     except RoverError:
         raise
     except Exception as error:  # openpyxl raises many kinds for a file that is not a workbook
         raise RoverError(f"This is not a readable xlsx workbook ({error}). Save it again, or as CSV.") from None
+
+
+def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+    sheet.reset_dimensions()  # some writers state a wrong size, which would cut the table short
+    for number, cells in enumerate(islice(sheet.iter_rows(), _MOST_ROWS), 1):
+        yield number, [_text(cell) for cell in cells[:_MOST_COLUMNS]]
 
 
 def _text(cell: Any) -> str:

@@ -25,7 +25,7 @@ from rover.geodesy.transformer import Transformer
 from rover.survey.averaging import Average
 from rover.survey.baseline import geocentric
 from rover.survey.records import InputFile, Occupation
-from rover.survey.setup import EpochChoice, Setup
+from rover.survey.setup import EpochChoice, Setup, pinned
 from rover.survey.track import Stretch
 
 _ORBIT_REACH = 4 * 3600
@@ -171,7 +171,8 @@ def _base_antenna(
             raise RoverError("A header's position is geocentric: choose a --base-frame that ends in -xyz.")
         notes.append("WARNING: the base's position is from its header, which is only approximate and names no frame.")
     measured = float(decimal_years(np.array([middle]))[0])
-    epoch = {"measurement": measured, "reference": pack.reference_epoch}.get(str(task.base_epoch), task.base_epoch)
+    stated = pinned(task.base_epoch, pack.reference_epoch)
+    epoch = measured if stated == "measurement" else stated
     moves = epoch != measured or task.base_frame.height != "ellipsoid"
     marker = Transformer(task.base_frame, "etrs89", models=pack).transform(
         epoch=epoch,
@@ -185,9 +186,7 @@ def _base_antenna(
     if base.position and (apart := math.dist(antenna, base.position)) > _FAR_FROM_HEADER:
         raise RoverError(f"The base's position is {apart:.0f} m from the one in {base.name}. Check it and its frame.")
     coordinates = " ".join(f"{value:.10g}" if abs(value) < 180 else f"{value:.4f}" for value in given)
-    notes.append(
-        f"Base {coordinates} in {replace(task.base_frame, epoch=float(epoch))}, antenna height {height:.4f} m."
-    )
+    notes.append(f"Base {coordinates} in {replace(task.base_frame, epoch=epoch)}, antenna height {height:.4f} m.")
     return antenna
 
 

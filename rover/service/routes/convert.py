@@ -20,7 +20,7 @@ from rover.service.service import Service
 from rover.service.settings import Section
 from rover.survey.position import rounded
 
-router = APIRouter(tags=["convert"])
+router = APIRouter()
 
 MOST_POINTS = 50_000
 

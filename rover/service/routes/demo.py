@@ -6,7 +6,7 @@ from rover.geodesy.errors import NotFoundError
 from rover.service.routes.common import TheService
 from rover.service.settings import Section
 
-router = APIRouter(tags=["demo"])
+router = APIRouter()
 
 
 class DemoAction(Section):

@@ -7,7 +7,7 @@ from rover.service.device import Error
 from rover.service.routes.common import TheService
 from rover.service.service import Service
 
-router = APIRouter(tags=["device"])
+router = APIRouter()
 
 _LONGEST_BODY = 1024
 

@@ -13,7 +13,7 @@ from rover.service.routes.common import TheService
 from rover.survey.position import rounded
 from rover.survey.setup import HeightChoice
 
-router = APIRouter(tags=["epochs"])
+router = APIRouter()
 
 _WEST, _SOUTH, _STEP, _COLUMNS, _ROWS = 2_480_000.0, 1_064_000.0, 3000.0, 121, 80
 

@@ -19,7 +19,7 @@ from rover.survey.fit import Fit
 from rover.survey.job_view import models_of
 from rover.survey.records import Job, JobSettings
 
-router = APIRouter(tags=["jobs"])
+router = APIRouter()
 
 
 class NewJob(Section):

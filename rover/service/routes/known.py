@@ -12,7 +12,7 @@ from rover.geodesy.frames import parse_frame
 from rover.service.routes.common import FileOptions, Id, TheService
 from rover.service.settings import Section
 
-router = APIRouter(tags=["known points"])
+router = APIRouter()
 
 
 class KnownChange(Section):

@@ -16,7 +16,7 @@ from rover.service.settings import Epoch, Section
 from rover.survey.records import LONGEST_OCCUPATION, Occupation
 from rover.survey.setup import SourceFrame, SourceHeights
 
-router = APIRouter(tags=["occupations"])
+router = APIRouter()
 
 
 class NewOccupation(Section):
@@ -95,5 +95,6 @@ async def cancel(service: TheService) -> dict[str, Any] | None:
 @router.patch("/jobs/{job_id}/occupations")
 def mend(job_id: Id, change: OccupationChange, service: TheService) -> dict[str, int]:
     """Changes or deletes occupations. The old values are kept, and `deleted: false` undoes a deletion."""
-    service.store.mend(job_id, change.ids, change.model_dump(exclude={"ids"}, exclude_none=True))
+    changes = change.model_dump(exclude={"ids"}, exclude_none=True)
+    service.store.mend(job_id, change.ids, changes, service.pack.reference_epoch)
     return {"changed": len(change.ids)}

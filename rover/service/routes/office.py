@@ -9,7 +9,7 @@ from rover.service.office_order import ROWS_NAME, OfficeOrder
 from rover.service.office_tasks import Role
 from rover.service.routes.common import TheService
 
-router = APIRouter(tags=["office"], prefix="/office")
+router = APIRouter(prefix="/office")
 
 
 @router.post("/tasks")

@@ -1,32 +1,25 @@
-"""The live position: once, as a stream, and explained."""
+"""The live position: once, and as a stream."""
 
 import asyncio
 import contextlib
 import json
 import math
-from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Query, WebSocket, WebSocketDisconnect
+from fastapi import APIRouter, Depends, WebSocket, WebSocketDisconnect
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, ConfigDict
 
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import CHVRF_HEIGHTS
-from rover.service.routes.common import LARGEST_ID, TheService
+from rover.service.routes.common import TheService
+from rover.service.routes.view import View, Wish, view_for
 from rover.service.service import Service
-from rover.survey.job_view import models_of
 from rover.survey.known_points import design_label, stake
-from rover.survey.marks import Models
-from rover.survey.position import Positions, codes_of, explain, rounded
-from rover.survey.records import KnownPoint
-from rover.survey.setup import HeightChoice
+from rover.survey.position import codes_of, rounded
 
-router = APIRouter(tags=["position"])
-
-_HEARTBEAT = 0.25
-_SEND_SECONDS = 10.0
-_Id = Annotated[int | None, Query(ge=1, le=LARGEST_ID)]
+router = APIRouter()
 
 
 class PositionAnswer(BaseModel):
@@ -52,40 +45,7 @@ class PositionAnswer(BaseModel):
     provisional: bool
 
 
-@dataclass(frozen=True)
-class Wish:
-    """What one client wants to see. With a job, LN02 goes through that job's local fit."""
-
-    height: str | None = None
-    epoch: str | None = None
-    job: _Id = None
-    stake: _Id = None
-    stake_to: _Id = None
-
-
-@dataclass(frozen=True)
-class _View:
-    choice: HeightChoice | None
-    """None follows the service's settings."""
-    models: Models
-    start: KnownPoint | None
-    end: KnownPoint | None
-
-    def position(self, service: Service) -> Positions:
-        return service.live.position(self.choice or service.settings.display.choice, self.models)
-
-
-async def _view(service: Service, wish: Wish) -> _View:
-    choice = service.settings.display.choice.overridden(wish.height, wish.epoch) if wish.height or wish.epoch else None
-
-    def of_job(job: int) -> _View:
-        start, end = (service.store.known_point(job, known) if known else None for known in (wish.stake, wish.stake_to))
-        return _View(choice, models_of(service.store.job(job), service.pack), start, end)
-
-    return await asyncio.to_thread(of_job, wish.job) if wish.job else _View(choice, service.models, None, None)
-
-
-def _message(service: Service, view: _View) -> dict[str, Any]:
+def _message(service: Service, view: View) -> dict[str, Any]:
     live, position = service.live, view.position(service)
     message = position.record()
     message |= {
@@ -109,33 +69,20 @@ def _message(service: Service, view: _View) -> dict[str, Any]:
     return message
 
 
+def _text(service: Service, view: View) -> str:
+    """Clients that want the same view share one message."""
+    live = service.live
+    return _text_at(service, view, (live.version, live.stale, rounded(live.age, 1), service.store.revision))
+
+
+@lru_cache(maxsize=16)
+def _text_at(service: Service, view: View, moment: object) -> str:
+    return json.dumps(_message(service, view))
+
+
 @router.get("/position", response_model=PositionAnswer)
 async def position(service: TheService, wish: Annotated[Wish, Depends()]) -> JSONResponse:
-    return JSONResponse(_message(service, await _view(service, wish)))
-
-
-@router.get("/position/explain")
-async def explanation(service: TheService, wish: Annotated[Wish, Depends()]) -> dict[str, Any]:
-    """The latest position in every height system, and the chosen one step by step."""
-    view = await _view(service, wish)
-    chosen = view.position(service)
-    choices = [HeightChoice("chvrf", "reference"), HeightChoice("chvrf", "measurement")]
-    choices += [HeightChoice(height) for height in ("ln02", "lhn95", "lhn95-normal")]
-    others = [service.live.position(choice, view.models) for choice in choices]
-    return {
-        "stale": service.live.stale,
-        "heights": [other.record() | {"height": other.choice.height, "choice": other.choice.epoch} for other in others],
-        "epoch_shift": rounded(others[0].h[0] - others[1].h[0]),
-        "steps": [
-            {
-                "key": step.key,
-                "title": step.title,
-                "formula": step.formula,
-                "values": [(q.name, q.text) for q in step.quantities],
-            }
-            for step in explain(chosen, view.models)
-        ],
-    }
+    return JSONResponse(_message(service, await view_for(service, wish)))
 
 
 @router.websocket("/stream")
@@ -152,16 +99,15 @@ async def stream(socket: WebSocket, service: TheService, wish: Annotated[Wish, D
 
 async def _send_forever(socket: WebSocket, service: Service, wish: Wish) -> None:
     live, revision, view, reason = service.live, -1, None, ""
-    with contextlib.suppress(TimeoutError, WebSocketDisconnect, RuntimeError):
+    with contextlib.suppress(WebSocketDisconnect, RuntimeError):
         try:
             while True:
                 if view is None or (wish.job and revision != service.store.revision):
                     revision = service.store.revision
-                    view = await _view(service, wish)
+                    view = await view_for(service, wish)
                 version = live.version
-                async with asyncio.timeout(_SEND_SECONDS):
-                    await socket.send_text(json.dumps(_message(service, view)))
-                await live.changed_since(version, _HEARTBEAT)
+                await socket.send_text(_text(service, view))  # a dead client blocks here until its pings fail
+                await live.changed_since(version)
         except RoverError as error:
             reason = str(error).encode("ascii", "replace")[:120].decode()
         await socket.close(1008, reason)

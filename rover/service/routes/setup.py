@@ -23,7 +23,7 @@ from rover.service.service import Service
 from rover.service.settings import AntennaSettings, DisplaySettings, EpochOrAuto, Section
 from rover.survey.setup import SourceFrame
 
-router = APIRouter(tags=["set-up"])
+router = APIRouter()
 
 _MOST_MOUNTPOINTS = 2000
 

@@ -12,11 +12,12 @@ from firmware_bridge.links.serial_port import SerialEndpoint
 from rover.service.live import STALE_AFTER
 from rover.service.routes.common import TheService
 from rover.service.service import Service
+from rover.service.settings import AntennaSettings
 from rover.survey.baseline import baseline_of
 from rover.survey.position import base_fix, locate, rounded
 from rover.survey.setup import HeightChoice
 
-router = APIRouter(tags=["status"])
+router = APIRouter()
 
 _CORRECTIONS_LATE = 5.0
 
@@ -106,7 +107,7 @@ async def status(service: TheService) -> dict[str, Any]:
     )
     return {
         "origin": links.origin,
-        "antenna": service.settings.antenna.model_dump(),
+        "antenna": {name: getattr(links.live.setup, name) for name in AntennaSettings.model_fields},
         "receiver": _receiver(service),
         "corrections": _link(links.corrections, off, _CORRECTIONS_LATE),
         "base": _base(service),

@@ -24,7 +24,8 @@ export function takeToken() {
 
 export function url(path, query = {}) {
   const address = new URL(`api/v1/${path}`, location.href);
-  for (const [name, value] of Object.entries(query)) if (value != null && value !== "") address.searchParams.set(name, value);
+  for (const [name, value] of Object.entries(query))
+    if (value != null && value !== "") address.searchParams.set(name, value);
   return address;
 }
 
@@ -59,13 +60,17 @@ export async function insist(...request) {
 }
 
 // crypto.randomUUID exists only on https and localhost.
-export const newRequestId = () => Array.from(crypto.getRandomValues(new Uint8Array(12)), (byte) => byte.toString(16).padStart(2, "0")).join("");
+export const newRequestId = () =>
+  Array.from(crypto.getRandomValues(new Uint8Array(12)), (byte) => byte.toString(16).padStart(2, "0")).join("");
 
 export const notesOf = (response) => JSON.parse(response.headers.get("Rover-Notes") ?? "[]");
 
 export async function saveFile(response) {
   const [, name] = response.headers.get("Content-Disposition").match(/filename\*?=(?:UTF-8''|")?([^"]+)/i);
-  const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(await response.blob()), download: decodeURIComponent(name) });
+  const link = Object.assign(document.createElement("a"), {
+    href: URL.createObjectURL(await response.blob()),
+    download: decodeURIComponent(name),
+  });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

@@ -68,7 +68,8 @@ addEventListener("hashchange", show);
 events.addEventListener("redraw", show);
 dark.addEventListener("change", show);
 // A file that misses its drop zone would otherwise replace the page.
-for (const name of ["dragover", "drop"]) addEventListener(name, (event) => event.target.type === "file" || event.preventDefault());
+for (const name of ["dragover", "drop"])
+  addEventListener(name, (event) => event.target.type === "file" || event.preventDefault());
 connect();
 watchStatus();
 show();

@@ -16,24 +16,46 @@ const POSITIONS = [
   ["itrf2014-xyz", "ITRF2014 XYZ"],
 ];
 
-export const FORMATS = [["csv", "CSV"], ["xlsx", "Excel"], ["geojson", "GeoJSON"], ["koo", "LTOP .koo"], ["gsi", "Leica GSI-16"], ["xtf", "INTERLIS 2"]];
+export const FORMATS = [
+  ["csv", "CSV"],
+  ["xlsx", "Excel"],
+  ["geojson", "GeoJSON"],
+  ["koo", "LTOP .koo"],
+  ["gsi", "Leica GSI-16"],
+  ["xtf", "INTERLIS 2"],
+];
 
 export function heightSystems() {
   const chvrf = state.status?.pack.name ?? "CHVRF";
-  return [["chvrf", chvrf], ["ln02", frame("LN02")], ["lhn95", frame("LHN95")], ["lhn95-normal", t("height.lhn95-normal")], ["ellipsoid", t("height.ellipsoid")]];
+  return [
+    ["chvrf", chvrf],
+    ["ln02", frame("LN02")],
+    ["lhn95", frame("LHN95")],
+    ["lhn95-normal", t("height.lhn95-normal")],
+    ["ellipsoid", t("height.ellipsoid")],
+  ];
 }
 
 /** Its `value` is a frame as the service reads it. */
 export function frameField(title, { position = "lv95", height = "chvrf", epoch = "", dated = true } = {}) {
-  const positions = selectField(`${title}: ${t("frame.position")}`, POSITIONS.map(([value, name]) => [value, frame(name)]), position, { onchange: refresh });
-  const rarer = [["chvrf-zero-tide", t("height.chvrf-zero-tide")], ["geopotential", t("height.geopotential")]];
+  const positions = selectField(
+    `${title}: ${t("frame.position")}`,
+    POSITIONS.map(([value, name]) => [value, frame(name)]),
+    position,
+    { onchange: refresh },
+  );
+  const rarer = [
+    ["chvrf-zero-tide", t("height.chvrf-zero-tide")],
+    ["geopotential", t("height.geopotential")],
+  ];
   const heights = selectField(`${title}: ${t("frame.height")}`, [...heightSystems(), ...rarer], height);
   const year = numberField(`${title}: ${t("epoch")}`, epoch, { required: false, placeholder: t("epoch.default") });
   function refresh() {
     heights.hidden = positions.value.endsWith("-xyz");
   }
   refresh();
-  const value = () => positions.value + (heights.hidden ? "" : `+${heights.value}`) + (year.number == null ? "" : `@${year.number}`);
+  const value = () =>
+    positions.value + (heights.hidden ? "" : `+${heights.value}`) + (year.number == null ? "" : `@${year.number}`);
   return Object.defineProperty(row(positions, heights, dated && year), "value", { get: value });
 }
 
@@ -41,10 +63,14 @@ export function frameField(title, { position = "lv95", height = "chvrf", epoch =
 export function epochField(label, chosen, words = ["reference", "measurement"]) {
   const isYear = chosen != null && !words.includes(chosen);
   const pairs = [...words, "year"].map((word) => [word, t(`epoch.${word || "choose"}`)]);
-  const kind = selectField(label, pairs, isYear ? "year" : chosen, { onchange: () => (year.hidden = kind.value !== "year") });
+  const kind = selectField(label, pairs, isYear ? "year" : chosen, {
+    onchange: () => (year.hidden = kind.value !== "year"),
+  });
   const year = numberField(t("epoch.year"), isYear ? chosen : "");
   year.hidden = !isYear;
-  return Object.defineProperty(row(kind, year), "value", { get: () => (kind.value === "year" ? String(year.number) : kind.value) });
+  return Object.defineProperty(row(kind, year), "value", {
+    get: () => (kind.value === "year" ? String(year.number) : kind.value),
+  });
 }
 
 /** For a file that leaves a doubt. Its `value` is a query. */
@@ -58,5 +84,7 @@ export function fileOptions() {
     encoding: textField("--encoding", "", { placeholder: "cp1252" }),
   };
   const element = h("details", {}, h("summary", {}, t("file.options")), row(Object.values(fields)));
-  return Object.defineProperty(element, "value", { get: () => Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, field.value])) });
+  return Object.defineProperty(element, "value", {
+    get: () => Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, field.value])),
+  });
 }

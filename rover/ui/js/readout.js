@@ -17,7 +17,11 @@ export function readout(scope, classes = "") {
     put(figure, value);
     put(notation, frame(name), position.fit && ` (${position.fit})`);
     put(sigma, position.sigma_h != null && `σ ${number(position.sigma_h)} m`);
-    put(tags, position.provisional && h("span.tag.warn", {}, t("provisional")), position.frame === "LN02" && h("span.tag.good", {}, t("official")));
+    put(
+      tags,
+      position.provisional && h("span.tag.warn", {}, t("provisional")),
+      position.frame === "LN02" && h("span.tag.good", {}, t("official")),
+    );
     put(why, notes(position.notes));
   });
 

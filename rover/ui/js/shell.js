@@ -8,7 +8,9 @@ const TABS = ["live", "measure", "stake", "plan", "points", "more"];
 
 export function drawShell(scope, route) {
   const current = TABS.includes(route) ? route : "more";
-  const tabs = TABS.map((name) => h("a", { href: `#${name}`, "aria-current": name === current && "page" }, icon(name), t(`nav.${name}`)));
+  const tabs = TABS.map((name) =>
+    h("a", { href: `#${name}`, "aria-current": name === current && "page" }, icon(name), t(`nav.${name}`)),
+  );
   put(document.getElementById("tabs"), tabs);
 
   const fix = h("a.fix", { href: "#setup", id: "fix" });
@@ -46,8 +48,13 @@ function alarms() {
   if (link === "lost") return [[".bad", t("alarm.lost")]];
   const lines = position.origin === "live" ? [] : [[".origin", t(`alarm.${position.origin}`)]];
   const remedy = status && status.receiver.code !== "receiving" ? linkMessage(status.receiver) : "";
-  if (link === "stale") lines.push([".bad", `${position.age == null ? t("alarm.none") : t("alarm.stale", { seconds: number(position.age, 0) })} ${remedy}`]);
-  if (["retrying", "stopped", "quiet"].includes(status?.corrections.state)) lines.push(["", `${t("setup.corrections")}: ${linkMessage(status.corrections)}`]);
+  if (link === "stale")
+    lines.push([
+      ".bad",
+      `${position.age == null ? t("alarm.none") : t("alarm.stale", { seconds: number(position.age, 0) })} ${remedy}`,
+    ]);
+  if (["retrying", "stopped", "quiet"].includes(status?.corrections.state))
+    lines.push(["", `${t("setup.corrections")}: ${linkMessage(status.corrections)}`]);
   if (status?.recording.state === "stopped") lines.push(["", t("alarm.recording")]);
   return lines;
 }

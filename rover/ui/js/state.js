@@ -40,11 +40,16 @@ export const wish = () => ({ height: preferences.height, epoch: preferences.epoc
 
 export function connect() {
   hangUp();
-  const address = url("stream", { ...wish(), stake: state.stake.start, stake_to: state.stake.end, token: preferences.token });
+  const address = url("stream", {
+    ...wish(),
+    stake: state.stake.start,
+    stake_to: state.stake.end,
+    token: preferences.token,
+  });
   socket = new WebSocket(address.href.replace(/^http/, "ws"));
   socket.onclose = ({ code }) => {
     // The service refused our wish, so what we remember is not true of it.
-    if (code === 1008) Object.assign(state, { job: null, stake: {} }), prefer({ height: null, epoch: null });
+    if (code === 1008) (Object.assign(state, { job: null, stake: {} }), prefer({ height: null, epoch: null }));
     lost();
   };
   socket.onmessage = ({ data }) => receive(JSON.parse(data));
@@ -66,9 +71,11 @@ function receive(position) {
 
 function extendTrace(position) {
   const before = state.position;
-  if (JSON.stringify([before?.choice, before?.fit]) !== JSON.stringify([position.choice, position.fit])) state.trace = [];
+  if (JSON.stringify([before?.choice, before?.fit]) !== JSON.stringify([position.choice, position.fit]))
+    state.trace = [];
   const now = performance.now() / 1000;
-  if (position.h != null && !position.stale && now - (state.trace.at(-1)?.time ?? -1) > 0.19) state.trace.push({ time: now, h: position.h });
+  if (position.h != null && !position.stale && now - (state.trace.at(-1)?.time ?? -1) > 0.19)
+    state.trace.push({ time: now, h: position.h });
   while (state.trace.length && now - state.trace[0].time > TRACE_SECONDS) state.trace.shift();
 }
 

@@ -13,7 +13,10 @@ export async function loadTexts() {
 }
 
 export function language() {
-  return [preferences.language, ...navigator.languages.map((tag) => tag.slice(0, 2))].find((code) => code in LANGUAGES) ?? "en";
+  return (
+    [preferences.language, ...navigator.languages.map((tag) => tag.slice(0, 2))].find((code) => code in LANGUAGES) ??
+    "en"
+  );
 }
 
 export const has = (key) => key in entries;
@@ -40,7 +43,8 @@ export function finding({ code, values }) {
 }
 
 /** The service's English is more exact, since it can name the port or the host's answer. */
-export const linkMessage = (link) => (language() === "en" || !has(`link.${link.code}`) ? link.message : t(`link.${link.code}`, link));
+export const linkMessage = (link) =>
+  language() === "en" || !has(`link.${link.code}`) ? link.message : t(`link.${link.code}`, link);
 
 export function number(value, decimals = 3) {
   if (value == null) return "–";
@@ -51,9 +55,12 @@ export function number(value, decimals = 3) {
 export const signed = (value, decimals = 3) => number(value, decimals).replace(/^(?=\d)/, "+");
 export const coordinate = (value) => number(value).replace(/\B(?=(\d{3})+\.)/g, "\u202f");
 /** Rounded up to the minute, so that whoever comes at the time shown is not early. */
-export const fromClock = (time) => new Date(time + 59_999).toLocaleTimeString("de-CH", { hour: "2-digit", minute: "2-digit" });
-export const moment = (time) => new Date(time).toLocaleString(`${language()}-CH`, { dateStyle: "short", timeStyle: "short" });
-export const distance = (metres) => (metres < 1000 ? `${number(metres, metres < 10 && metres % 1 ? 2 : 0)} m` : `${number(metres / 1000, 1)} km`);
+export const fromClock = (time) =>
+  new Date(time + 59_999).toLocaleTimeString("de-CH", { hour: "2-digit", minute: "2-digit" });
+export const moment = (time) =>
+  new Date(time).toLocaleString(`${language()}-CH`, { dateStyle: "short", timeStyle: "short" });
+export const distance = (metres) =>
+  metres < 1000 ? `${number(metres, metres < 10 && metres % 1 ? 2 : 0)} m` : `${number(metres / 1000, 1)} km`;
 
 /** 1, 2 or 5 times a power of ten. */
 export function roundStep(atMost) {
@@ -63,7 +70,10 @@ export function roundStep(atMost) {
 
 /** Null for an empty field. A decimal comma and apostrophes are fine; anything else is refused, never taken for 0. */
 export function parseNumber(text, label) {
-  const plain = text.replace(/['’\s]/g, "").replace(",", ".").replace("−", "-");
+  const plain = text
+    .replace(/['’\s]/g, "")
+    .replace(",", ".")
+    .replace("−", "-");
   if (plain === "") return null;
   if (!/^[+-]?(\d+\.?\d*|\.\d+)$/.test(plain)) throw new Error(t("error.number", { label }));
   return Number(plain);

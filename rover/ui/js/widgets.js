@@ -37,11 +37,19 @@ export function button(label, action, classes = "", attributes = {}) {
 /** A labelled control. Its `value` is the control's. */
 export function field(label, control, classes = "") {
   const element = h(`label.field${classes}`, {}, h("span", {}, label), control);
-  return Object.defineProperty(element, "value", { configurable: true, get: () => control.value, set: (value) => (control.value = value ?? "") });
+  return Object.defineProperty(element, "value", {
+    configurable: true,
+    get: () => control.value,
+    set: (value) => (control.value = value ?? ""),
+  });
 }
 
 export function textField(label, value, attributes = {}, classes = "") {
-  return field(label, h("input", { value, autocomplete: "off", autocapitalize: "off", spellcheck: "false", ...attributes }), classes);
+  return field(
+    label,
+    h("input", { value, autocomplete: "off", autocapitalize: "off", spellcheck: "false", ...attributes }),
+    classes,
+  );
 }
 
 /** `number` is null when it is empty, unless it is required. */
@@ -53,17 +61,24 @@ export function numberField(label, value, { required = true, classes = "", ...at
 }
 
 /** Options are [value, label] pairs. */
-export const options = (pairs, chosen) => pairs.map(([value, label]) => h("option", { value, selected: String(value) === String(chosen) }, label));
+export const options = (pairs, chosen) =>
+  pairs.map(([value, label]) => h("option", { value, selected: String(value) === String(chosen) }, label));
 
-export const selectField = (label, pairs, chosen, attributes = {}) => field(label, h("select", { "aria-label": label, ...attributes }, options(pairs, chosen)), ".broad");
+export const selectField = (label, pairs, chosen, attributes = {}) =>
+  field(label, h("select", { "aria-label": label, ...attributes }, options(pairs, chosen)), ".broad");
 
 export function switchField(label, checked) {
   const input = h("input", { type: "checkbox", checked });
-  return Object.defineProperty(h("label.switch", {}, input, label), "checked", { get: () => input.checked, set: (on) => (input.checked = on) });
+  return Object.defineProperty(h("label.switch", {}, input, label), "checked", {
+    get: () => input.checked,
+    set: (on) => (input.checked = on),
+  });
 }
 
 export function segments(label, pairs, chosen, choose) {
-  const buttons = pairs.map(([value, text]) => h("button", { type: "button", "aria-pressed": String(value === chosen), onclick: () => choose(value) }, text));
+  const buttons = pairs.map(([value, text]) =>
+    h("button", { type: "button", "aria-pressed": String(value === chosen), onclick: () => choose(value) }, text),
+  );
   return h("div.segments", { role: "group", "aria-label": label }, buttons);
 }
 
@@ -72,8 +87,11 @@ export function fileField(label, { multiple = false } = {}) {
   const names = h("small", {}, t("file.drop"));
   const input = h("input", { type: "file", multiple, "aria-label": label });
   const element = h("label.drop", {}, label, names, input);
-  input.addEventListener("change", () => put(names, [...input.files].map((file) => file.name).join(", ") || t("file.drop")));
-  for (const name of ["dragenter", "dragleave", "drop"]) input.addEventListener(name, () => element.classList.toggle("over", name === "dragenter"));
+  input.addEventListener("change", () =>
+    put(names, [...input.files].map((file) => file.name).join(", ") || t("file.drop")),
+  );
+  for (const name of ["dragenter", "dragleave", "drop"])
+    input.addEventListener(name, () => element.classList.toggle("over", name === "dragenter"));
   element.clear = () => put(names, t("file.drop"), (input.value = ""));
   return Object.defineProperty(element, "files", { get: () => [...input.files] });
 }
@@ -81,7 +99,11 @@ export function fileField(label, { multiple = false } = {}) {
 export function dialog(title, ...content) {
   const close = button(icon("close"), () => element.close(), "", { "aria-label": t("close") });
   const problem = h("p.problem.bad", { role: "alert", hidden: true });
-  const element = h("dialog", { "aria-label": title, onclose: () => element.remove() }, h("div.card", {}, h("header", {}, h("h1", {}, title), close), content, problem));
+  const element = h(
+    "dialog",
+    { "aria-label": title, onclose: () => element.remove() },
+    h("div.card", {}, h("header", {}, h("h1", {}, title), close), content, problem),
+  );
   document.body.append(element);
   element.showModal();
   return element;
@@ -89,16 +111,31 @@ export function dialog(title, ...content) {
 
 export const card = (title, ...content) => h("section.card", {}, title && h("h2", {}, title), content);
 export const row = (...content) => h("div.row", {}, content);
-export const facts = (pairs) => h("dl.facts", {}, pairs.filter(Boolean).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value ?? "–")]));
+export const facts = (pairs) =>
+  h(
+    "dl.facts",
+    {},
+    pairs.filter(Boolean).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value ?? "–")]),
+  );
 
 /** A line of a list: a title and a remark on the left, and the same on the right. */
 export function item([title, remark], [value, valueRemark] = [], onclick = null) {
   const side = (main, small) => h("span", {}, main instanceof Node ? main : h("b", {}, main), h("small", {}, small));
-  return h(onclick ? "button.item" : "div.item", onclick ? { type: "button", onclick } : {}, side(title, remark), value != null && side(value, valueRemark));
+  return h(
+    onclick ? "button.item" : "div.item",
+    onclick ? { type: "button", onclick } : {},
+    side(title, remark),
+    value != null && side(value, valueRemark),
+  );
 }
 
 export function table([header, ...rows]) {
-  const line = (tag) => (cells) => h("tr", {}, cells.map((cell) => h(tag, {}, cell)));
+  const line = (tag) => (cells) =>
+    h(
+      "tr",
+      {},
+      cells.map((cell) => h(tag, {}, cell)),
+    );
   return h("div.scroll", {}, h("table", {}, line("th")(header), rows.map(line("td"))));
 }
 
@@ -113,7 +150,9 @@ export function searchList(entries, draw, searchText) {
     const wanted = search.value.trim().toLowerCase();
     const all = entries();
     const found = all.filter((entry) => searchText(entry).toLowerCase().includes(wanted));
-    const more = found.length > shown && button(t("list.more", { count: found.length - shown }), () => ((shown += 4 * PAGE), refresh()));
+    const more =
+      found.length > shown &&
+      button(t("list.more", { count: found.length - shown }), () => ((shown += 4 * PAGE), refresh()));
     search.hidden = all.length <= 8 && !wanted;
     put(list, found.slice(0, shown).map(draw), more, !found.length && h("p.soft", {}, t("list.empty")));
   }

@@ -16,7 +16,10 @@ export function heightCurve(points, { title, from, to, marks, gap = Infinity, do
     rules.push(svg("path", { class: "rule", d: `M${LEFT} ${y(rung * step)}H${WIDTH - RIGHT}` }));
     rules.push(svg("text", { x: LEFT - 8, y: y(rung * step) + 4, "text-anchor": "end" }, number(rung * step, 2)));
   }
-  const path = points.map(([at, h], index) => `${index && at - points[index - 1][0] <= gap ? "L" : "M"}${x(at).toFixed(1)} ${y(h).toFixed(1)}`);
+  const path = points.map(
+    ([at, h], index) =>
+      `${index && at - points[index - 1][0] <= gap ? "L" : "M"}${x(at).toFixed(1)} ${y(h).toFixed(1)}`,
+  );
   return svg(
     "svg",
     { class: "chart", viewBox: `0 0 ${WIDTH} ${height}`, role: "img", "aria-label": title },

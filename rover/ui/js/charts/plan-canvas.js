@@ -9,7 +9,15 @@ const COLOURS = { accepted: "--good", incomplete: "--accent", suspect: "--warn",
 export class PlanCanvas {
   /** `onTap` hears the nearest point, if there is one within reach, and the place. */
   constructor(canvas, onTap) {
-    Object.assign(this, { canvas, centre: [2660000, 1190000], scale: 0.002, points: [], rover: null, selected: null, following: false });
+    Object.assign(this, {
+      canvas,
+      centre: [2660000, 1190000],
+      scale: 0.002,
+      points: [],
+      rover: null,
+      selected: null,
+      following: false,
+    });
     const pointers = new Map();
     let travelled = 0;
     canvas.addEventListener("pointerdown", (event) => {
@@ -28,10 +36,14 @@ export class PlanCanvas {
       else this.pan(offsetX - before[0], offsetY - before[1]);
     });
     canvas.addEventListener("pointerup", ({ pointerId, offsetX, offsetY }) => {
-      if (pointers.delete(pointerId) && travelled < 12) onTap(this.nearest(offsetX, offsetY), this.toWorld(offsetX, offsetY));
+      if (pointers.delete(pointerId) && travelled < 12)
+        onTap(this.nearest(offsetX, offsetY), this.toWorld(offsetX, offsetY));
     });
     canvas.addEventListener("pointercancel", ({ pointerId }) => pointers.delete(pointerId));
-    canvas.addEventListener("wheel", (event) => (event.preventDefault(), this.zoom(Math.exp(-event.deltaY / 400), [event.offsetX, event.offsetY])));
+    canvas.addEventListener(
+      "wheel",
+      (event) => (event.preventDefault(), this.zoom(Math.exp(-event.deltaY / 400), [event.offsetX, event.offsetY])),
+    );
   }
 
   get size() {
@@ -71,9 +83,17 @@ export class PlanCanvas {
   fit() {
     const all = [...this.points, ...(this.rover ? [this.rover] : [])];
     if (!all.length || !this.size[0]) return false;
-    const ranges = ["e", "n"].map((axis) => all.reduce(([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])], [Infinity, -Infinity]));
+    const ranges = ["e", "n"].map((axis) =>
+      all.reduce(
+        ([low, high], point) => [Math.min(low, point[axis]), Math.max(high, point[axis])],
+        [Infinity, -Infinity],
+      ),
+    );
     this.centre = ranges.map(([low, high]) => (low + high) / 2);
-    this.scale = Math.max(LEAST_SCALE, Math.min(...ranges.map(([low, high], axis) => (this.size[axis] * 0.62) / Math.max(high - low, 10))));
+    this.scale = Math.max(
+      LEAST_SCALE,
+      Math.min(...ranges.map(([low, high], axis) => (this.size[axis] * 0.62) / Math.max(high - low, 10))),
+    );
     this.following = false;
     this.draw();
     return true;
@@ -93,7 +113,12 @@ export class PlanCanvas {
     [this.canvas.width, this.canvas.height] = size.map((pixels) => Math.round(pixels * devicePixelRatio));
     const pen = this.canvas.getContext("2d");
     const style = getComputedStyle(this.canvas);
-    const palette = Object.fromEntries(["--line", "--soft", "--ink", "--card", ...Object.values(COLOURS)].map((name) => [name, style.getPropertyValue(name)]));
+    const palette = Object.fromEntries(
+      ["--line", "--soft", "--ink", "--card", ...Object.values(COLOURS)].map((name) => [
+        name,
+        style.getPropertyValue(name),
+      ]),
+    );
     pen.scale(devicePixelRatio, devicePixelRatio);
     const step = roundStep(220 / this.scale);
     this.paintGrid(pen, palette, size, step);
@@ -101,9 +126,19 @@ export class PlanCanvas {
     if (this.rover) {
       const [x, y] = this.toScreen(this.rover.e, this.rover.n);
       Object.assign(pen, { strokeStyle: palette[this.rover.current ? "--accent" : "--bad"], lineWidth: 3 });
-      pen.stroke(new Path2D(`M${x - 14} ${y}a14 14 0 1 0 28 0a14 14 0 1 0-28 0M${x - 22} ${y}h14m16 0h14M${x} ${y - 22}v14m0 16v14`));
+      pen.stroke(
+        new Path2D(
+          `M${x - 14} ${y}a14 14 0 1 0 28 0a14 14 0 1 0-28 0M${x - 22} ${y}h14m16 0h14M${x} ${y - 22}v14m0 16v14`,
+        ),
+      );
     }
-    Object.assign(pen, { strokeStyle: palette["--ink"], fillStyle: palette["--ink"], lineWidth: 3, font: "700 17px system-ui", textAlign: "right" });
+    Object.assign(pen, {
+      strokeStyle: palette["--ink"],
+      fillStyle: palette["--ink"],
+      lineWidth: 3,
+      font: "700 17px system-ui",
+      textAlign: "right",
+    });
     pen.stroke(new Path2D(`M${size[0] - 16} ${size[1] - 26}v10h${-step * this.scale}v-10`));
     const length = step < 1000 ? `${Number(step.toPrecision(1))} m` : `${step / 1000} km`;
     pen.fillText(length, size[0] - 24, size[1] - 24);
@@ -131,7 +166,9 @@ export class PlanCanvas {
   }
 
   paintPoints(pen, palette, size) {
-    const visible = this.points.map((point) => [point, ...this.toScreen(point.e, point.n, size)]).filter(([, x, y]) => x > -20 && y > -20 && x < size[0] + 20 && y < size[1] + 20);
+    const visible = this.points
+      .map((point) => [point, ...this.toScreen(point.e, point.n, size)])
+      .filter(([, x, y]) => x > -20 && y > -20 && x < size[0] + 20 && y < size[1] + 20);
     const crowded = visible.length > 300;
     const labelled = new Set();
     Object.assign(pen, { font: "700 16px system-ui", lineWidth: 2.5, strokeStyle: palette["--ink"] });

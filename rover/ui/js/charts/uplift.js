@@ -4,11 +4,27 @@ import { number } from "../text.js";
 const CELL = 8;
 const LEGEND = 64;
 // Blue sinks and red rises; each stop is mm/yr and its colour.
-const STOPS = [[-1, [44, 110, 190]], [0, [246, 246, 240]], [0.8, [250, 184, 92]], [1.6, [206, 56, 40]], [2.4, [104, 10, 44]]];
-const TOWNS = { Genève: [2500000, 1118000], Bern: [2600000, 1200000], Basel: [2611000, 1267000], Zürich: [2683000, 1248000], Chur: [2759400, 1191000], Lugano: [2717500, 1096000] };
+const STOPS = [
+  [-1, [44, 110, 190]],
+  [0, [246, 246, 240]],
+  [0.8, [250, 184, 92]],
+  [1.6, [206, 56, 40]],
+  [2.4, [104, 10, 44]],
+];
+const TOWNS = {
+  Genève: [2500000, 1118000],
+  Bern: [2600000, 1200000],
+  Basel: [2611000, 1267000],
+  Zürich: [2683000, 1248000],
+  Chur: [2759400, 1191000],
+  Lugano: [2717500, 1096000],
+};
 
 function colour(velocity) {
-  const upper = Math.max(1, STOPS.findIndex(([at], index) => velocity <= at || index === STOPS.length - 1));
+  const upper = Math.max(
+    1,
+    STOPS.findIndex(([at], index) => velocity <= at || index === STOPS.length - 1),
+  );
   const [[low, from], [high, to]] = [STOPS[upper - 1], STOPS[upper]];
   const part = Math.min(1, Math.max(0, (velocity - low) / (high - low)));
   return `rgb(${from.map((value, channel) => Math.round(value + part * (to[channel] - value)))})`;
@@ -22,7 +38,7 @@ export function upliftMap({ west, south, step, velocities, stations }, rover, ti
   function dot([x, y], radius, fill, rim = "#222") {
     Object.assign(pen, { fillStyle: fill, strokeStyle: rim }).beginPath();
     pen.arc(x, y, radius, 0, 2 * Math.PI);
-    if (y < height) pen.fill(), pen.stroke();
+    if (y < height) (pen.fill(), pen.stroke());
   }
 
   pen.fillStyle = "#fff";
@@ -42,7 +58,7 @@ export function upliftMap({ west, south, step, velocities, stations }, rover, ti
     Object.assign(pen, { lineWidth: 6, strokeStyle: "#fff", fillStyle: "#111" }).strokeText(name, x + 12, y + 8);
     pen.fillText(name, x + 12, y + 8);
   }
-  if (rover?.e != null) (pen.lineWidth = 4), dot(place(rover.e, rover.n), 13, "#0a4fb5", "#fff");
+  if (rover?.e != null) ((pen.lineWidth = 4), dot(place(rover.e, rover.n), 13, "#0a4fb5", "#fff"));
 
   const legend = (velocity) => 60 + ((velocity + 1) / 3.4) * (width - 220);
   for (let velocity = -1; velocity < 2.4; velocity += 0.02) {

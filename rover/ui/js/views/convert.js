@@ -18,8 +18,15 @@ function rowsOf(csv) {
 
 export function convert() {
   const [source, target] = [frameField(t("convert.from"), { height: "ln02" }), frameField(t("convert.to"))];
-  const typed = field(t("convert.typed"), h("textarea", { rows: 4, spellcheck: "false", placeholder: "P1  2642200.000  1129600.000  678.400" }));
-  const [file, options, format] = [fileField(t("file.points")), fileOptions(), selectField(t("export.format"), FORMATS)];
+  const typed = field(
+    t("convert.typed"),
+    h("textarea", { rows: 4, spellcheck: "false", placeholder: "P1  2642200.000  1129600.000  678.400" }),
+  );
+  const [file, options, format] = [
+    fileField(t("file.points")),
+    fileOptions(),
+    selectField(t("export.format"), FORMATS),
+  ];
   const result = h("div", { id: "converted" });
 
   async function run() {
@@ -34,11 +41,24 @@ export function convert() {
       await saveFile(written);
     };
     const notes = h("pre", {}, notesOf(response).join("\n"));
-    put(result, card(t("result"), notes, table(rowsOf(await response.text())), row(format, button(t("download"), save, ".primary"))));
+    put(
+      result,
+      card(
+        t("result"),
+        notes,
+        table(rowsOf(await response.text())),
+        row(format, button(t("download"), save, ".primary")),
+      ),
+    );
     result.scrollIntoView({ block: "nearest" });
   }
   // Whichever was touched last is what gets converted.
   typed.addEventListener("input", () => file.clear());
   file.addEventListener("change", () => (typed.value = ""));
-  return h("div.stack.narrow", {}, card(t("nav.convert"), source, target, typed, file, options, button(t("convert.run"), run, ".primary")), result);
+  return h(
+    "div.stack.narrow",
+    {},
+    card(t("nav.convert"), source, target, typed, file, options, button(t("convert.run"), run, ".primary")),
+    result,
+  );
 }

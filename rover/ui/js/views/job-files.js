@@ -8,7 +8,11 @@ import { language, LANGUAGES, t } from "../text.js";
 import { button, dialog, fileField, row, selectField, switchField, toast } from "../widgets.js";
 
 export function importKnown() {
-  const [file, source, options] = [fileField(t("file.points")), frameField(t("convert.from"), { height: "ln02" }), fileOptions()];
+  const [file, source, options] = [
+    fileField(t("file.points")),
+    frameField(t("convert.from"), { height: "ln02" }),
+    fileOptions(),
+  ];
   const replace = switchField(t("known.replace"), false);
   async function run() {
     if (!file.files.length) throw new Error(t("error.file"));
@@ -16,9 +20,19 @@ export function importKnown() {
     const answer = await api("POST", `jobs/${state.job.job.id}/known`, { query, body: file.files[0] });
     await loadJob();
     panel.close();
-    toast([t("known.imported", answer), ...answer.notes].join(" "), answer.notes.length ? { action: { label: "OK", run() {} } } : {});
+    toast(
+      [t("known.imported", answer), ...answer.notes].join(" "),
+      answer.notes.length ? { action: { label: "OK", run() {} } } : {},
+    );
   }
-  const panel = dialog(t("known.import"), file, source, replace, options, button(t("known.import_now"), run, ".primary"));
+  const panel = dialog(
+    t("known.import"),
+    file,
+    source,
+    replace,
+    options,
+    button(t("known.import_now"), run, ".primary"),
+  );
 }
 
 export async function saveReport(job, code = language()) {
@@ -28,11 +42,20 @@ export async function saveReport(job, code = language()) {
 export function exportJob() {
   const { id, settings } = state.job.job;
   const isChvrf = settings.height === "chvrf";
-  const target = frameField(t("convert.to"), { height: settings.height, epoch: isChvrf && typeof settings.epoch === "number" ? settings.epoch : "" });
+  const target = frameField(t("convert.to"), {
+    height: settings.height,
+    epoch: isChvrf && typeof settings.epoch === "number" ? settings.epoch : "",
+  });
   const atMeasurement = switchField(t("export.at_measurement"), isChvrf && settings.epoch === "measurement");
-  const [format, tongue, remarks] = [selectField(t("export.format"), FORMATS), selectField(t("more.language"), Object.entries(LANGUAGES), language()), h("p.warn")];
+  const [format, tongue, remarks] = [
+    selectField(t("export.format"), FORMATS),
+    selectField(t("more.language"), Object.entries(LANGUAGES), language()),
+    h("p.warn"),
+  ];
   async function savePoints() {
-    const response = await send("GET", `jobs/${id}/export`, { query: { frame: target.value, at_measurement: atMeasurement.checked, format: format.value } });
+    const response = await send("GET", `jobs/${id}/export`, {
+      query: { frame: target.value, at_measurement: atMeasurement.checked, format: format.value },
+    });
     put(remarks, notesOf(response).join(" "));
     await saveFile(response);
   }
@@ -42,6 +65,9 @@ export function exportJob() {
     atMeasurement,
     row(format, button(t("export.points"), savePoints, ".primary")),
     remarks,
-    row(tongue, button(t("export.report"), () => saveReport(id, tongue.value), ".primary")),
+    row(
+      tongue,
+      button(t("export.report"), () => saveReport(id, tongue.value), ".primary"),
+    ),
   );
 }

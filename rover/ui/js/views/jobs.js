@@ -16,8 +16,22 @@ function jobCard(job) {
   const { category, level } = job.settings;
   const actions = job.deleted
     ? button(t("restore"), () => setDeleted(job, false))
-    : [button(t("delete"), () => setDeleted(job, true), ".danger"), button(t("edit"), () => editJob(job)), !isOpen && button(t("job.open"), () => openJob(job), ".primary")];
-  const heading = h("div.item", {}, h("span", {}, h("b", {}, job.name), h("small", {}, `${moment(job.created * 1000)} · ${category} · ${t("job.level")} ${level}`)), isOpen && h("b.good", {}, t("job.is_open")));
+    : [
+        button(t("delete"), () => setDeleted(job, true), ".danger"),
+        button(t("edit"), () => editJob(job)),
+        !isOpen && button(t("job.open"), () => openJob(job), ".primary"),
+      ];
+  const heading = h(
+    "div.item",
+    {},
+    h(
+      "span",
+      {},
+      h("b", {}, job.name),
+      h("small", {}, `${moment(job.created * 1000)} · ${category} · ${t("job.level")} ${level}`),
+    ),
+    isOpen && h("b.good", {}, t("job.is_open")),
+  );
   return card(null, heading, row(actions));
 }
 
@@ -27,7 +41,17 @@ export function jobs(scope) {
     const all = (await api("GET", "jobs").catch(() => null))?.jobs;
     if (!all) return;
     const deleted = all.filter((job) => job.deleted);
-    put(list, all.filter((job) => !job.deleted).map(jobCard), deleted.length > 0 && h("details", {}, h("summary", {}, t("points.deleted")), h("div.stack", {}, deleted.map(jobCard))));
+    put(
+      list,
+      all.filter((job) => !job.deleted).map(jobCard),
+      deleted.length > 0 &&
+        h("details", {}, h("summary", {}, t("points.deleted")), h("div.stack", {}, deleted.map(jobCard))),
+    );
   });
-  return h("div.stack.narrow", {}, button(t("job.new"), () => editJob(), ".primary.huge"), list);
+  return h(
+    "div.stack.narrow",
+    {},
+    button(t("job.new"), () => editJob(), ".primary.huge"),
+    list,
+  );
 }

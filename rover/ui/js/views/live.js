@@ -9,28 +9,56 @@ import { button, card, dialog, facts, item, numberField, segments } from "../wid
 
 export function live(scope) {
   const [switches, sky, trace] = [h("div.stack"), h("div"), h("div")];
-  scope.on("position", () => redraw(switches, state.position?.choice, () => heightSwitches(state.position?.choice ?? {})));
+  scope.on("position", () =>
+    redraw(switches, state.position?.choice, () => heightSwitches(state.position?.choice ?? {})),
+  );
   scope.on("status", () => {
     put(sky, skyPlot(state.status?.satellites ?? [], t("live.sky")));
     const now = performance.now() / 1000;
-    const marks = [[-120, "−2 min"], [-60, "−1 min"], [0, "0"]];
-    put(trace, heightCurve(state.trace.map(({ time, h }) => [time - now, h]), { title: t("live.trace"), from: -120, to: 0, gap: 3, marks }));
+    const marks = [
+      [-120, "−2 min"],
+      [-60, "−1 min"],
+      [0, "0"],
+    ];
+    put(
+      trace,
+      heightCurve(
+        state.trace.map(({ time, h }) => [time - now, h]),
+        { title: t("live.trace"), from: -120, to: 0, gap: 3, marks },
+      ),
+    );
   });
   return h(
     "div.columns.live",
     {},
-    card(null, readout(scope), switches, button(t("live.all"), () => allHeights(scope))),
+    card(
+      null,
+      readout(scope),
+      switches,
+      button(t("live.all"), () => allHeights(scope)),
+    ),
     h("div.stack", {}, card(t("live.trace"), trace), card(t("live.sky"), sky)),
   );
 }
 
 function heightSwitches({ height, epoch }) {
-  const systems = [["chvrf", "CHVRF"], ["ln02", frame("LN02")], ["lhn95", frame("LHN95")]];
+  const systems = [
+    ["chvrf", "CHVRF"],
+    ["ln02", frame("LN02")],
+    ["lhn95", frame("LHN95")],
+  ];
   const isYear = typeof epoch === "number";
-  const epochs = [["measurement", t("epoch.measurement")], ["reference", t("epoch.reference")], ["year", isYear ? String(epoch) : t("epoch.year")]];
+  const epochs = [
+    ["measurement", t("epoch.measurement")],
+    ["reference", t("epoch.reference")],
+    ["year", isYear ? String(epoch) : t("epoch.year")],
+  ];
   return [
     segments(t("frame.height"), systems, height, (chosen) => chooseHeight({ height: chosen })),
-    height === "chvrf" && segments(t("epoch"), epochs, isYear ? "year" : epoch, (chosen) => (chosen === "year" ? askForYear(isYear ? epoch : "") : chooseHeight({ epoch: chosen }))),
+    height === "chvrf" &&
+      segments(t("epoch"), epochs, isYear ? "year" : epoch, (chosen) =>
+        chosen === "year" ? askForYear(isYear ? epoch : "") : chooseHeight({ epoch: chosen }),
+      ),
   ];
 }
 
@@ -50,8 +78,18 @@ function allHeights(scope) {
   scope.every(1000, async () => {
     if (!panel.open) return;
     const answer = await api("GET", "position/explain", { query: wish() });
-    put(heights, h("div.list", {}, answer.heights.map(heightItem)), facts([[t("live.shift"), h("span.current", {}, `${signed(answer.epoch_shift && answer.epoch_shift * 1000, 1)}\u00a0mm`)]]));
-    if (state.status?.pack.provisional) heights.append(h("p.warn", {}, t("provisional.long", { frame: state.status.pack.name })));
+    put(
+      heights,
+      h("div.list", {}, answer.heights.map(heightItem)),
+      facts([
+        [
+          t("live.shift"),
+          h("span.current", {}, `${signed(answer.epoch_shift && answer.epoch_shift * 1000, 1)}\u00a0mm`),
+        ],
+      ]),
+    );
+    if (state.status?.pack.provisional)
+      heights.append(h("p.warn", {}, t("provisional.long", { frame: state.status.pack.name })));
     put(steps, answer.steps.map(explainedStep));
   });
 }
@@ -60,10 +98,19 @@ function heightItem(entry) {
   const remark = entry.height === "chvrf" ? t(`epoch.${entry.choice}`) : entry.height === "ln02" ? t("official") : "";
   const why = entry.h == null ? notes(state.position.notes) : `σ ${number(entry.sigma_h)} m`;
   const name = entry.label ? entry.label.replace(/^\S+ m /, "") : entry.frame;
-  return item([frame(name), [remark, entry.fit].filter(Boolean).join(" · ")], [h("b.current", {}, `${number(entry.h)}\u00a0m`), why]);
+  return item(
+    [frame(name), [remark, entry.fit].filter(Boolean).join(" · ")],
+    [h("b.current", {}, `${number(entry.h)}\u00a0m`), why],
+  );
 }
 
 function explainedStep({ key, title, formula, values }, index) {
   const worded = language() !== "en" && has(`step.${key}`) ? t(`step.${key}`) : title;
-  return h("div", {}, h("b", {}, `${index + 1}. ${worded}`), h("p.soft", {}, frame(formula)), facts(values.map(([name, text]) => [frame(name), h("span.current", {}, text)])));
+  return h(
+    "div",
+    {},
+    h("b", {}, `${index + 1}. ${worded}`),
+    h("p.soft", {}, frame(formula)),
+    facts(values.map(([name, text]) => [frame(name), h("span.current", {}, text)])),
+  );
 }

@@ -7,7 +7,15 @@ import { editJob } from "./job-form.js";
 /** Shows `content` once there is a job, and until then the way to make one. */
 export function withJob(scope, content) {
   const element = h("div");
-  const prompt = h("div.narrow", {}, card(t("job.none"), h("p", {}, t("job.needed")), button(t("job.new"), () => editJob(), ".primary.huge")));
+  const prompt = h(
+    "div.narrow",
+    {},
+    card(
+      t("job.none"),
+      h("p", {}, t("job.needed")),
+      button(t("job.new"), () => editJob(), ".primary.huge"),
+    ),
+  );
   scope.on("job", () => redraw(element, Boolean(state.job), () => (state.job ? content : prompt)));
   return element;
 }

@@ -33,15 +33,28 @@ async function follow(onStored) {
     outcome = { state: "lost", occupation: { purpose: "measure", ...followed.order } };
   }
   if (preferences.followed === followed) prefer({ followed: null });
-  if (outcome?.state === "stored") navigator.vibrate?.(200), onStored();
+  if (outcome?.state === "stored") (navigator.vibrate?.(200), onStored());
 }
 
 /** Shows `idle` unless something is being measured, from this tablet or another. */
 export function occupationPanel(scope, purpose, idle, onStored = () => {}) {
   const [title, waiting, counts, progress] = [h("b"), h("p.warn", { id: "waiting" }), h("p.soft"), h("progress")];
-  const retry = button(t("measure.retry"), () => api("POST", `jobs/${state.position.occupation.job}/occupations`, { json: again() }), ".primary");
+  const retry = button(
+    t("measure.retry"),
+    () => api("POST", `jobs/${state.position.occupation.job}/occupations`, { json: again() }),
+    ".primary",
+  );
   const again = () => (({ request, name, purpose }) => ({ request, name, purpose }))(state.position.occupation);
-  const busy = h("div.stack", {}, title, progress, waiting, counts, retry, button(t("cancel"), () => api("DELETE", "occupation"), ".danger"));
+  const busy = h(
+    "div.stack",
+    {},
+    title,
+    progress,
+    waiting,
+    counts,
+    retry,
+    button(t("cancel"), () => api("DELETE", "occupation"), ".danger"),
+  );
   const result = h("div", { id: "result" });
   let shown = outcome;
 
@@ -58,7 +71,10 @@ export function occupationPanel(scope, purpose, idle, onStored = () => {}) {
     put(title, t("measure.running", { name: run.name }));
     Object.assign(progress, { max: run.seconds, value: run.elapsed });
     put(waiting, run.error ?? (run.waiting && finding(run.waiting)));
-    put(counts, `${number(run.elapsed, 0)} / ${run.seconds} s · ${t("measure.samples", { count: run.samples })} · ${t("measure.skipped", { count: run.skipped })}`);
+    put(
+      counts,
+      `${number(run.elapsed, 0)} / ${run.seconds} s · ${t("measure.samples", { count: run.samples })} · ${t("measure.skipped", { count: run.skipped })}`,
+    );
     retry.hidden = run.state !== "failed";
   }
   scope.on("position", refresh);
@@ -67,13 +83,26 @@ export function occupationPanel(scope, purpose, idle, onStored = () => {}) {
 }
 
 export function checkFacts(check) {
-  const axes = [["ΔE", check.d_e], ["ΔN", check.d_n], ["ΔH", check.d_h]];
-  return [facts(axes.map(([name, value]) => [name, `${signed(value)} m`])), check.findings.map((found) => h("p", {}, finding(found)))];
+  const axes = [
+    ["ΔE", check.d_e],
+    ["ΔN", check.d_n],
+    ["ΔH", check.d_h],
+  ];
+  return [
+    facts(axes.map(([name, value]) => [name, `${signed(value)} m`])),
+    check.findings.map((found) => h("p", {}, finding(found))),
+  ];
 }
 
 export function pointFacts(point) {
   return [
-    facts([["E", coordinate(point.e)], ["N", coordinate(point.n)], ["H", point.label && frame(point.label)], ["σH", `${number(point.sigma_h)} m`], point.fit && [t("job.fit"), point.fit]]),
+    facts([
+      ["E", coordinate(point.e)],
+      ["N", coordinate(point.n)],
+      ["H", point.label && frame(point.label)],
+      ["σH", `${number(point.sigma_h)} m`],
+      point.fit && [t("job.fit"), point.fit],
+    ]),
     point.notes.length > 0 && h("p", {}, notes(point.notes)),
     point.findings.map((found) => h("p", {}, finding(found))),
   ];
@@ -82,6 +111,17 @@ export function pointFacts(point) {
 function outcomeCard({ state: ending, occupation, point, check }) {
   if (ending === "lost") return h("section.card.result.bad", {}, h("strong", {}, t("measure.lost", occupation)));
   const stored = h("strong", {}, t("measure.stored", { name: occupation.name }));
-  if (check) return h(`section.card.result.${check.agrees ? "good" : "bad"}`, {}, h("strong", {}, t(check.agrees ? "check.agrees" : "check.differs", occupation)), checkFacts(check));
-  return h(`section.card.result.${point?.verdict ?? "soft"}`, {}, stored, point && [h("b", {}, t(`verdict.${point.verdict}`)), pointFacts(point)]);
+  if (check)
+    return h(
+      `section.card.result.${check.agrees ? "good" : "bad"}`,
+      {},
+      h("strong", {}, t(check.agrees ? "check.agrees" : "check.differs", occupation)),
+      checkFacts(check),
+    );
+  return h(
+    `section.card.result.${point?.verdict ?? "soft"}`,
+    {},
+    stored,
+    point && [h("b", {}, t(`verdict.${point.verdict}`)), pointFacts(point)],
+  );
 }

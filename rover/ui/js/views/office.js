@@ -3,7 +3,18 @@ import { h, put, redraw } from "../dom.js";
 import { epochField, frameField, heightSystems } from "../frames.js";
 import { openJob } from "../state.js";
 import { parseNumber, t } from "../text.js";
-import { button, card, fileField, numberField, row, segments, selectField, switchField, table, textField } from "../widgets.js";
+import {
+  button,
+  card,
+  fileField,
+  numberField,
+  row,
+  segments,
+  selectField,
+  switchField,
+  table,
+  textField,
+} from "../widgets.js";
 import { saveReport } from "./job-files.js";
 
 const PREVIEW = ["time", "e", "n", "h", "frame", "epoch", "sigma_h", "fix", "status"];
@@ -14,43 +25,133 @@ let task = null;
 
 export function office(scope) {
   let kind = "logs";
-  const files = Object.fromEntries(["log", "rover", "base", "nav", "antex", "list"].map((role) => [role, fileField(t(`office.${role}`), { multiple: !["antex", "list"].includes(role) })]));
+  const files = Object.fromEntries(
+    ["log", "rover", "base", "nav", "antex", "list"].map((role) => [
+      role,
+      fileField(t(`office.${role}`), { multiple: !["antex", "list"].includes(role) }),
+    ]),
+  );
   const optional = (label) => numberField(label, "", { required: false });
-  const [pole, offset, baseHeight, stops] = [optional(`${t("setup.pole")} [m]`), optional(`${t("setup.offset")} [m]`), optional(t("office.base_height")), optional(t("office.stops"))];
-  const [height, epoch, day] = [selectField(t("frame.height"), heightSystems()), epochField(t("epoch")), textField(t("office.day"), "", { type: "date" })];
+  const [pole, offset, baseHeight, stops] = [
+    optional(`${t("setup.pole")} [m]`),
+    optional(`${t("setup.offset")} [m]`),
+    optional(t("office.base_height")),
+    optional(t("office.stops")),
+  ];
+  const [height, epoch, day] = [
+    selectField(t("frame.height"), heightSystems()),
+    epochField(t("epoch")),
+    textField(t("office.day"), "", { type: "date" }),
+  ];
   const sourceEpoch = epochField(t("setup.source_epoch"), null, ["auto", "measurement", "reference"]);
-  const sourceHeights = selectField(t("setup.source_heights"), [["", t("epoch.auto")], ["ellipsoidal", t("setup.heights_ellipsoidal")], ["ln02", t("setup.heights_ln02")]]);
-  const sourceFrame = selectField(t("setup.source_frame"), [["", t("epoch.auto")], ...["etrs89", "itrf2020", "itrf2014"].map((name) => [name, name.toUpperCase()])]);
+  const sourceHeights = selectField(t("setup.source_heights"), [
+    ["", t("epoch.auto")],
+    ["ellipsoidal", t("setup.heights_ellipsoidal")],
+    ["ln02", t("setup.heights_ln02")],
+  ]);
+  const sourceFrame = selectField(t("setup.source_frame"), [
+    ["", t("epoch.auto")],
+    ...["etrs89", "itrf2020", "itrf2014"].map((name) => [name, name.toUpperCase()]),
+  ]);
   const ellipsoidal = switchField(t("setup.ellipsoidal"), false);
-  const [basePosition, fromHeader] = [textField(t("office.base_position"), ""), switchField(t("office.from_header"), false)];
-  const [baseFrame, baseEpoch] = [frameField(t("status.base"), { position: "etrs89-xyz", height: "ellipsoid", dated: false }), epochField(t("office.base_epoch"), "", ["", "measurement", "reference"])];
+  const [basePosition, fromHeader] = [
+    textField(t("office.base_position"), ""),
+    switchField(t("office.from_header"), false),
+  ];
+  const [baseFrame, baseEpoch] = [
+    frameField(t("status.base"), { position: "etrs89-xyz", height: "ellipsoid", dated: false }),
+    epochField(t("office.base_epoch"), "", ["", "measurement", "reference"]),
+  ];
   const [job, name] = [textField(t("office.job"), ""), textField(t("point.name"), "")];
 
-  const forLogs = h("div.stack", {}, files.log, h("details", {}, h("summary", {}, t("setup.source")), h("div.stack", {}, row(offset, sourceEpoch), row(sourceHeights, sourceFrame), ellipsoidal)));
-  const forBaseline = h("div.stack", {}, h("div.pair", {}, files.rover, files.base, files.nav, files.antex), basePosition, fromHeader, baseFrame, row(baseEpoch, baseHeight));
-  const [forTracks, kinds, result] = [h("div.stack", {}, files.list, stops), h("div"), h("div", { id: "office-result" })];
+  const forLogs = h(
+    "div.stack",
+    {},
+    files.log,
+    h(
+      "details",
+      {},
+      h("summary", {}, t("setup.source")),
+      h("div.stack", {}, row(offset, sourceEpoch), row(sourceHeights, sourceFrame), ellipsoidal),
+    ),
+  );
+  const forBaseline = h(
+    "div.stack",
+    {},
+    h("div.pair", {}, files.rover, files.base, files.nav, files.antex),
+    basePosition,
+    fromHeader,
+    baseFrame,
+    row(baseEpoch, baseHeight),
+  );
+  const [forTracks, kinds, result] = [
+    h("div.stack", {}, files.list, stops),
+    h("div"),
+    h("div", { id: "office-result" }),
+  ];
   function choose(chosen) {
     kind = chosen;
-    [forLogs.hidden, forBaseline.hidden, forTracks.hidden, name.hidden] = [kind !== "logs", kind === "logs", kind === "static", kind !== "static"];
-    put(kinds, segments(t("nav.office"), KINDS.map((key) => [key, t(`office.${key}`)]), kind, choose));
+    [forLogs.hidden, forBaseline.hidden, forTracks.hidden, name.hidden] = [
+      kind !== "logs",
+      kind === "logs",
+      kind === "static",
+      kind !== "static",
+    ];
+    put(
+      kinds,
+      segments(
+        t("nav.office"),
+        KINDS.map((key) => [key, t(`office.${key}`)]),
+        kind,
+        choose,
+      ),
+    );
   }
   choose(kind);
 
   function order() {
-    const common = { kind, height: height.value, epoch: epoch.value, pole: pole.number, day: day.value || null, job: job.value.trim() || null, stops: kind === "static" ? null : stops.number };
-    if (!common.job && kind !== "static" && (common.stops != null || files.list.files.length)) throw new Error(t("office.needs_job"));
+    const common = {
+      kind,
+      height: height.value,
+      epoch: epoch.value,
+      pole: pole.number,
+      day: day.value || null,
+      job: job.value.trim() || null,
+      stops: kind === "static" ? null : stops.number,
+    };
+    if (!common.job && kind !== "static" && (common.stops != null || files.list.files.length))
+      throw new Error(t("office.needs_job"));
     if (kind === "logs") {
-      const source = { source_epoch: sourceEpoch.value === "auto" ? null : sourceEpoch.value, source_heights: sourceHeights.value || null, source_frame: sourceFrame.value || null };
-      return { ...common, ...source, antenna_offset: offset.number, altitude_is_ellipsoidal: ellipsoidal.checked || null };
+      const source = {
+        source_epoch: sourceEpoch.value === "auto" ? null : sourceEpoch.value,
+        source_heights: sourceHeights.value || null,
+        source_frame: sourceFrame.value || null,
+      };
+      return {
+        ...common,
+        ...source,
+        antenna_offset: offset.number,
+        altitude_is_ellipsoidal: ellipsoidal.checked || null,
+      };
     }
     const parts = basePosition.value.split(/[\s;]+|,(?=\s)|(?<=\.\d+),/).filter(Boolean);
     const position = parts.length ? parts.map((part) => parseNumber(part, t("office.base_position"))) : null;
-    return { ...common, name: name.value || null, base_position: position, base_from_header: fromHeader.checked, base_frame: baseFrame.value, base_epoch: baseEpoch.value, base_height: baseHeight.number };
+    return {
+      ...common,
+      name: name.value || null,
+      base_position: position,
+      base_from_header: fromHeader.checked,
+      base_frame: baseFrame.value,
+      base_epoch: baseEpoch.value,
+      base_height: baseHeight.number,
+    };
   }
 
   async function run() {
     const json = order();
-    const uploads = Object.entries(files).flatMap(([role, field]) => (field.closest("[hidden]") ? [] : field.files.map((file) => [role, file])));
+    const uploads = Object.entries(files).flatMap(([role, field]) =>
+      field.closest("[hidden]") ? [] : field.files.map((file) => [role, file]),
+    );
     if (!uploads.length) throw new Error(t("error.file"));
     const own = (task = { key: (await api("POST", "office/tasks")).task, state: "uploading", progress: 0 });
     try {
@@ -68,17 +169,34 @@ export function office(scope) {
   scope.every(300, async () => {
     const own = task;
     if (own?.state === "running") {
-      const gone = (error) => (error.status === 404 ? { state: "failed", lines: [error.message] } : Promise.reject(error));
+      const gone = (error) =>
+        error.status === 404 ? { state: "failed", lines: [error.message] } : Promise.reject(error);
       Object.assign(own, await api("GET", `office/tasks/${own.key}`).catch(gone));
     }
     redraw(result, task, () => task && resultCard(task));
   });
   const inputs = card(t("nav.office"), kinds, forLogs, forBaseline, row(pole, day), row(height, epoch));
-  return h("div.columns", {}, inputs, h("div.stack", {}, card(t("nav.points"), row(job, name), forTracks, button(t("office.run"), run, ".primary.huge")), result));
+  return h(
+    "div.columns",
+    {},
+    inputs,
+    h(
+      "div.stack",
+      {},
+      card(t("nav.points"), row(job, name), forTracks, button(t("office.run"), run, ".primary.huge")),
+      result,
+    ),
+  );
 }
 
 function resultCard({ key, state, progress, lines, preview, job, complete }) {
-  if (state === "failed") return h("section.card.result.bad", {}, h("strong", {}, t("office.failed")), lines.map((line) => h("p", {}, line)));
+  if (state === "failed")
+    return h(
+      "section.card.result.bad",
+      {},
+      h("strong", {}, t("office.failed")),
+      lines.map((line) => h("p", {}, line)),
+    );
   if (state !== "done") return card(t(`office.${state}`), h("progress", { max: 1, value: progress || null }));
   async function showPoints() {
     await openJob((await api("GET", "jobs")).jobs.find(({ id }) => id === job));

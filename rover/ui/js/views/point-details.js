@@ -32,25 +32,40 @@ export async function showPoint(name) {
   } catch (error) {
     return showError(error);
   }
-  const fields = Object.fromEntries(["name", "code", "note"].map((key) => [key, textField(t(`point.${key}`), point[key])]));
+  const fields = Object.fromEntries(
+    ["name", "code", "note"].map((key) => [key, textField(t(`point.${key}`), point[key])]),
+  );
   const poles = point.each.map((made) => numberField(`${t("setup.pole")} [m]`, number(made.setup.pole)));
   const close = () => panel.close();
 
   async function save() {
     const lengths = poles.map((pole) => pole.number);
     for (const [index, made] of point.each.entries()) {
-      if (number(lengths[index]) !== number(made.setup.pole)) await change("occupations", [made.id], { pole: lengths[index] });
+      if (number(lengths[index]) !== number(made.setup.pole))
+        await change("occupations", [made.id], { pole: lengths[index] });
     }
     const changed = Object.entries(fields).filter(([key, field]) => field.value !== point[key]);
-    if (changed.length) await change("occupations", point.occupations, Object.fromEntries(changed.map(([key, field]) => [key, field.value.trim()])));
+    if (changed.length)
+      await change(
+        "occupations",
+        point.occupations,
+        Object.fromEntries(changed.map(([key, field]) => [key, field.value.trim()])),
+      );
     close();
     await showPoint(fields.name.value.trim());
   }
   const occupations = point.each.map((made, index) =>
     card(
       `${t("point.occupation")} ${index + 1} · ${moment(made.start)}`,
-      h("p", {}, `H ${number(made.h)} m · ${t(`fix.${made.fix}`)} · ${t("measure.samples", { count: made.samples })} · ${made.origin}`),
-      row(poles[index], point.each.length > 1 && deleteButton(t("delete"), "occupations", [made.id], point.name, close)),
+      h(
+        "p",
+        {},
+        `H ${number(made.h)} m · ${t(`fix.${made.fix}`)} · ${t("measure.samples", { count: made.samples })} · ${made.origin}`,
+      ),
+      row(
+        poles[index],
+        point.each.length > 1 && deleteButton(t("delete"), "occupations", [made.id], point.name, close),
+      ),
     ),
   );
   const panel = dialog(
@@ -59,7 +74,10 @@ export async function showPoint(name) {
     pointFacts(point),
     occupations,
     row(Object.values(fields)),
-    row(deleteButton(t("point.delete"), "occupations", point.occupations, point.name, close), button(t("save"), save, ".primary")),
+    row(
+      deleteButton(t("point.delete"), "occupations", point.occupations, point.name, close),
+      button(t("save"), save, ".primary"),
+    ),
   );
 }
 
@@ -67,11 +85,25 @@ export function showKnown(point) {
   const stakeOut = () => (chooseStake(point.id), (location.hash = "stake"));
   const panel = dialog(
     point.name,
-    facts([["E", coordinate(point.e)], ["N", coordinate(point.n)], ["H", point.label && frame(point.label)], point.code && [t("point.code"), point.code], point.note && [t("point.note"), point.note]]),
-    row(deleteButton(t("delete"), "known", [point.id], point.name, () => panel.close()), button(t("nav.stake"), stakeOut, ".primary")),
+    facts([
+      ["E", coordinate(point.e)],
+      ["N", coordinate(point.n)],
+      ["H", point.label && frame(point.label)],
+      point.code && [t("point.code"), point.code],
+      point.note && [t("point.note"), point.note],
+    ]),
+    row(
+      deleteButton(t("delete"), "known", [point.id], point.name, () => panel.close()),
+      button(t("nav.stake"), stakeOut, ".primary"),
+    ),
   );
 }
 
 export function showCheck(check) {
-  const panel = dialog(check.name, h("p.soft", {}, moment(check.start)), checkFacts(check), deleteButton(t("delete"), "occupations", [check.id], check.name, () => panel.close()));
+  const panel = dialog(
+    check.name,
+    h("p.soft", {}, moment(check.start)),
+    checkFacts(check),
+    deleteButton(t("delete"), "occupations", [check.id], check.name, () => panel.close()),
+  );
 }

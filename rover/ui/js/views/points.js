@@ -9,10 +9,32 @@ import { restore, showCheck, showKnown, showPoint } from "./point-details.js";
 const place = (point) => `${coordinate(point.e)} / ${coordinate(point.n)}`;
 
 const LISTS = {
-  points: (point) => item([point.name, point.code], [h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`)), point.label && frame(point.label)], () => showPoint(point.name)),
-  known: (point) => item([point.name, point.code], [h("span", {}, place(point)), point.label && frame(point.label)], () => showKnown(point)),
-  checks: (check) => item([check.name, moment(check.start)], [h(check.agrees ? "b.good" : "b.bad", {}, `ΔH ${signed(check.d_h)} m`), `ΔE ${signed(check.d_e)} · ΔN ${signed(check.d_n)}`], () => showCheck(check)),
-  deleted: (entry) => h("div.item", {}, h("b", {}, entry.name), button(t("restore"), () => restore(entry.kind, [entry.id]))),
+  points: (point) =>
+    item(
+      [point.name, point.code],
+      [h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`)), point.label && frame(point.label)],
+      () => showPoint(point.name),
+    ),
+  known: (point) =>
+    item([point.name, point.code], [h("span", {}, place(point)), point.label && frame(point.label)], () =>
+      showKnown(point),
+    ),
+  checks: (check) =>
+    item(
+      [check.name, moment(check.start)],
+      [
+        h(check.agrees ? "b.good" : "b.bad", {}, `ΔH ${signed(check.d_h)} m`),
+        `ΔE ${signed(check.d_e)} · ΔN ${signed(check.d_n)}`,
+      ],
+      () => showCheck(check),
+    ),
+  deleted: (entry) =>
+    h(
+      "div.item",
+      {},
+      h("b", {}, entry.name),
+      button(t("restore"), () => restore(entry.kind, [entry.id])),
+    ),
 };
 
 let shown = "points";
@@ -20,10 +42,20 @@ let shown = "points";
 export function points(scope) {
   const tabs = h("div");
   const entries = () => (shown === "known" ? (state.job?.known ?? []) : [...(state.job?.[shown] ?? [])].reverse());
-  const list = searchList(entries, (entry) => LISTS[shown](entry), (entry) => `${entry.name} ${entry.code ?? ""}`);
+  const list = searchList(
+    entries,
+    (entry) => LISTS[shown](entry),
+    (entry) => `${entry.name} ${entry.code ?? ""}`,
+  );
   function refresh() {
-    const pairs = Object.keys(LISTS).map((name) => [name, h("span", {}, t(`points.${name}`), " ", h("br"), String(state.job?.[name].length ?? 0))]);
-    put(tabs, segments(t("nav.points"), pairs, shown, (name) => ((shown = name), refresh())));
+    const pairs = Object.keys(LISTS).map((name) => [
+      name,
+      h("span", {}, t(`points.${name}`), " ", h("br"), String(state.job?.[name].length ?? 0)),
+    ]);
+    put(
+      tabs,
+      segments(t("nav.points"), pairs, shown, (name) => ((shown = name), refresh())),
+    );
     list.refresh();
   }
   scope.on("job", refresh);

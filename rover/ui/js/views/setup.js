@@ -3,7 +3,21 @@ import { h, put, redraw } from "../dom.js";
 import { epochField } from "../frames.js";
 import { loadStatus, state } from "../state.js";
 import { coordinate, distance, frame, linkMessage, number, signed, t } from "../text.js";
-import { button, card, dialog, facts, item, numberField, options, row, searchList, selectField, switchField, textField, toast } from "../widgets.js";
+import {
+  button,
+  card,
+  dialog,
+  facts,
+  item,
+  numberField,
+  options,
+  row,
+  searchList,
+  selectField,
+  switchField,
+  textField,
+  toast,
+} from "../widgets.js";
 
 const OTHER = "other";
 
@@ -39,11 +53,23 @@ export async function setup(scope) {
 }
 
 function receiverCard(scope, { receiver, ports, baud_rates: rates }) {
-  const choices = (found) => [...Object.entries(found).map(([name, about]) => [name, about === "n/a" ? name : `${name} · ${about}`]), [OTHER, t("setup.other_source")]];
+  const choices = (found) => [
+    ...Object.entries(found).map(([name, about]) => [name, about === "n/a" ? name : `${name} · ${about}`]),
+    [OTHER, t("setup.other_source")],
+  ];
   const chosen = receiver.source in ports ? receiver.source : receiver.source ? OTHER : null;
   const port = selectField(t("setup.port"), choices(ports), chosen, { onchange: refresh });
-  const address = textField(t("setup.address"), chosen === OTHER ? receiver.source : "", { placeholder: "tcp://host:port" }, ".broad");
-  const baud = selectField(t("setup.baud"), [[0, t("epoch.auto")], ...rates.map((rate) => [rate, String(rate)])], receiver.baud);
+  const address = textField(
+    t("setup.address"),
+    chosen === OTHER ? receiver.source : "",
+    { placeholder: "tcp://host:port" },
+    ".broad",
+  );
+  const baud = selectField(
+    t("setup.baud"),
+    [[0, t("epoch.auto")], ...rates.map((rate) => [rate, String(rate)])],
+    receiver.baud,
+  );
   function refresh() {
     address.hidden = port.value !== OTHER;
     baud.hidden = !address.hidden;
@@ -54,35 +80,84 @@ function receiverCard(scope, { receiver, ports, baud_rates: rates }) {
     put(port.control, options(choices(found), port.value in found ? port.value : null));
     refresh();
   }
-  const connect = () => save({ receiver: { source: port.value === OTHER ? address.value : port.value, baud: Number(baud.value) } });
-  return card(t("setup.receiver"), linkState(scope, "receiver"), row(port, address, baud), row(button(t("setup.rescan"), rescan), button(t("setup.use_receiver"), connect, ".primary")));
+  const connect = () =>
+    save({ receiver: { source: port.value === OTHER ? address.value : port.value, baud: Number(baud.value) } });
+  return card(
+    t("setup.receiver"),
+    linkState(scope, "receiver"),
+    row(port, address, baud),
+    row(button(t("setup.rescan"), rescan), button(t("setup.use_receiver"), connect, ".primary")),
+  );
 }
 
 function antennaCard(antenna) {
   const pole = numberField(`${t("setup.pole")} [m]`, number(antenna.pole));
   const offset = numberField(`${t("setup.offset")} [m]`, String(antenna.antenna_offset), { inputmode: "text" });
-  const [tilt, ellipsoidal] = [switchField(t("setup.tilt"), antenna.tilt_compensated), switchField(t("setup.ellipsoidal"), antenna.altitude_is_ellipsoidal)];
-  const apply = () => save({ antenna: { pole: pole.number, antenna_offset: offset.number, tilt_compensated: tilt.checked, altitude_is_ellipsoidal: ellipsoidal.checked } });
-  return card(t("setup.antenna"), row(pole, offset), tilt, ellipsoidal, button(t("setup.save_antenna"), apply, ".primary"));
+  const [tilt, ellipsoidal] = [
+    switchField(t("setup.tilt"), antenna.tilt_compensated),
+    switchField(t("setup.ellipsoidal"), antenna.altitude_is_ellipsoidal),
+  ];
+  const apply = () =>
+    save({
+      antenna: {
+        pole: pole.number,
+        antenna_offset: offset.number,
+        tilt_compensated: tilt.checked,
+        altitude_is_ellipsoidal: ellipsoidal.checked,
+      },
+    });
+  return card(
+    t("setup.antenna"),
+    row(pole, offset),
+    tilt,
+    ellipsoidal,
+    button(t("setup.save_antenna"), apply, ".primary"),
+  );
 }
 
 function casterCard(scope, { corrections, presets }, onSaved) {
   const caster = corrections.caster ?? { port: 2101 };
   const [host, port] = [textField(t("setup.host"), caster.host), numberField(t("setup.tcp_port"), caster.port)];
   const user = textField(t("setup.user"), caster.user);
-  const password = textField(t("setup.password"), "", { type: "password", autocomplete: "new-password", placeholder: caster.has_password && t("setup.password_kept") });
-  const [mountpoint, tls, time] = [textField(t("setup.mountpoint"), caster.mountpoint, {}, ".broad"), switchField("TLS", caster.tls), h("p.soft")];
-  const login = () => ({ host: host.value, port: port.number, tls: tls.checked, user: user.value, password: password.value || null, mountpoint: mountpoint.value });
+  const password = textField(t("setup.password"), "", {
+    type: "password",
+    autocomplete: "new-password",
+    placeholder: caster.has_password && t("setup.password_kept"),
+  });
+  const [mountpoint, tls, time] = [
+    textField(t("setup.mountpoint"), caster.mountpoint, {}, ".broad"),
+    switchField("TLS", caster.tls),
+    h("p.soft"),
+  ];
+  const login = () => ({
+    host: host.value,
+    port: port.number,
+    tls: tls.checked,
+    user: user.value,
+    password: password.value || null,
+    mountpoint: mountpoint.value,
+  });
   const useSwipos = () => ({ host: host.value, port: port.value, tls: tls.checked } = presets.swipos);
 
   async function list() {
     const table = await api("POST", "mountpoints", { json: login() });
     const line = (entry) =>
-      item([entry.name, `${entry.format} · ${entry.description}`], [entry.needs_position ? t("setup.network") : entry.distance == null ? "" : distance(entry.distance)], () => {
-        mountpoint.value = entry.name;
-        panel.close();
-      });
-    const panel = dialog(t("setup.mountpoint"), searchList(() => table, line, (entry) => `${entry.name} ${entry.description}`));
+      item(
+        [entry.name, `${entry.format} · ${entry.description}`],
+        [entry.needs_position ? t("setup.network") : entry.distance == null ? "" : distance(entry.distance)],
+        () => {
+          mountpoint.value = entry.name;
+          panel.close();
+        },
+      );
+    const panel = dialog(
+      t("setup.mountpoint"),
+      searchList(
+        () => table,
+        line,
+        (entry) => `${entry.name} ${entry.description}`,
+      ),
+    );
   }
   async function connect() {
     onSaved(await save({ corrections: { caster: login(), enabled: true } }));
@@ -100,23 +175,53 @@ function casterCard(scope, { corrections, presets }, onSaved) {
     row(port, tls),
     row(user, password),
     row(mountpoint, button(t("setup.list"), list, ".tight")),
-    row(button(t("setup.disconnect"), () => save({ corrections: { enabled: false } }), ".danger"), button(t("setup.connect"), connect, ".primary")),
+    row(
+      button(t("setup.disconnect"), () => save({ corrections: { enabled: false } }), ".danger"),
+      button(t("setup.connect"), connect, ".primary"),
+    ),
   );
 }
 
 function sourceCard(scope, corrections) {
   const epoch = epochField(t("setup.source_epoch"), corrections.epoch, ["auto", "measurement", "reference"]);
-  const heights = selectField(t("setup.source_heights"), [["auto", t("epoch.auto")], ["ellipsoidal", t("setup.heights_ellipsoidal")], ["ln02", t("setup.heights_ln02")]], corrections.heights);
-  const datum = selectField(t("setup.source_frame"), ["etrs89", "itrf2020", "itrf2014"].map((name) => [name, name.toUpperCase()]), corrections.frame);
+  const heights = selectField(
+    t("setup.source_heights"),
+    [
+      ["auto", t("epoch.auto")],
+      ["ellipsoidal", t("setup.heights_ellipsoidal")],
+      ["ln02", t("setup.heights_ln02")],
+    ],
+    corrections.heights,
+  );
+  const datum = selectField(
+    t("setup.source_frame"),
+    ["etrs89", "itrf2020", "itrf2014"].map((name) => [name, name.toUpperCase()]),
+    corrections.frame,
+  );
   const inForce = h("div", { id: "source-in-force" });
   scope.on("status", () => {
     const source = state.status?.source;
     const said = (value, basis) => [value, h("br"), h("small", {}, t(`setup.from_${basis}`))];
     const year = () => (typeof source.epoch === "number" ? String(source.epoch) : t(`epoch.${source.epoch}`));
-    redraw(inForce, source, () => source && facts([[t("epoch"), said(year(), source.epoch_from)], [t("setup.heights"), said(t(`setup.heights_${source.heights}`), source.heights_from)]]));
+    redraw(
+      inForce,
+      source,
+      () =>
+        source &&
+        facts([
+          [t("epoch"), said(year(), source.epoch_from)],
+          [t("setup.heights"), said(t(`setup.heights_${source.heights}`), source.heights_from)],
+        ]),
+    );
   });
   const apply = () => save({ corrections: { epoch: epoch.value, heights: heights.value, frame: datum.value } });
-  return card(t("setup.source"), inForce, epoch, row(heights, datum), button(t("setup.save_source"), apply, ".primary"));
+  return card(
+    t("setup.source"),
+    inForce,
+    epoch,
+    row(heights, datum),
+    button(t("setup.save_source"), apply, ".primary"),
+  );
 }
 
 function baseCard(scope) {
@@ -127,7 +232,9 @@ function baseCard(scope) {
     element.hidden = !base;
     if (!base) return;
     const { position } = base;
-    const rates = base.messages.map(({ type, interval }) => (interval == null ? type : `${type}\u00a0(${number(interval, interval < 0.95 ? 1 : 0)}\u00a0s)`));
+    const rates = base.messages.map(({ type, interval }) =>
+      interval == null ? type : `${type}\u00a0(${number(interval, interval < 0.95 ? 1 : 0)}\u00a0s)`,
+    );
     put(
       content,
       facts([

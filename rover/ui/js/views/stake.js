@@ -26,14 +26,28 @@ export function stake(scope) {
   }
   for (const event of ["position", "job"]) scope.on(event, refresh);
 
-  return withJob(scope, h("div.columns", {}, h("div.stack", {}, card(null, chooser), working[0]), h("div.stack", {}, working[1], panel.result)));
+  return withJob(
+    scope,
+    h(
+      "div.columns",
+      {},
+      h("div.stack", {}, card(null, chooser), working[0]),
+      h("div.stack", {}, working[1], panel.result),
+    ),
+  );
 }
 
 function choices(start, end) {
-  if (!state.job?.known.length) return [h("p", {}, t("stake.no_known")), button(t("known.import"), importKnown, ".primary.huge")];
-  if (!start) return button(t("stake.choose"), () => pick(t("stake.choose"), (point) => chooseStake(point.id)), ".primary.huge");
+  if (!state.job?.known.length)
+    return [h("p", {}, t("stake.no_known")), button(t("known.import"), importKnown, ".primary.huge")];
+  if (!start)
+    return button(t("stake.choose"), () => pick(t("stake.choose"), (point) => chooseStake(point.id)), ".primary.huge");
   return row(
-    button(`${t("stake.point")}: ${start.name}`, () => pick(t("stake.choose"), (point) => chooseStake(point.id)), ".primary"),
+    button(
+      `${t("stake.point")}: ${start.name}`,
+      () => pick(t("stake.choose"), (point) => chooseStake(point.id)),
+      ".primary",
+    ),
     end
       ? button(`${t("stake.line")}: ${end.name} ✕`, () => chooseStake(start.id), ".primary")
       : button(`${t("stake.line")} …`, () => pick(t("stake.line"), (point) => chooseStake(start.id, point.id), start)),
@@ -44,8 +58,20 @@ function pick(title, choose, except) {
   const here = state.position;
   const far = (point) => (here?.e == null ? 0 : Math.hypot(point.e - here.e, point.n - here.n));
   const nearestFirst = state.job.known.filter((point) => point !== except).sort((a, b) => far(a) - far(b));
-  const line = (point) => item([point.name, point.code], [here?.e == null ? "" : distance(far(point)), point.label && frame(point.label)], () => (panel.close(), choose(point)));
-  const panel = dialog(title, searchList(() => nearestFirst, line, (point) => `${point.name} ${point.code}`));
+  const line = (point) =>
+    item(
+      [point.name, point.code],
+      [here?.e == null ? "" : distance(far(point)), point.label && frame(point.label)],
+      () => (panel.close(), choose(point)),
+    );
+  const panel = dialog(
+    title,
+    searchList(
+      () => nearestFirst,
+      line,
+      (point) => `${point.name} ${point.code}`,
+    ),
+  );
 }
 
 function actionsFor(start, end) {
@@ -63,9 +89,17 @@ function guidance({ d_e, d_n, cut, design, chainage, offset, length }) {
   return [
     part(d_n >= 0 ? `↑ ${t("stake.north")}` : `↓ ${t("stake.south")}`, metres(d_n)),
     part(d_e >= 0 ? `→ ${t("stake.east")}` : `← ${t("stake.west")}`, metres(d_e)),
-    length != null && [part(`${t("stake.chainage")} / ${number(length, 1)} m`, `${number(chainage)} m`), part(t(offset >= 0 ? "stake.right" : "stake.left"), metres(offset))],
+    length != null && [
+      part(`${t("stake.chainage")} / ${number(length, 1)} m`, `${number(chainage)} m`),
+      part(t(offset >= 0 ? "stake.right" : "stake.left"), metres(offset)),
+    ],
     cut == null
       ? h("p.cut.warn", {}, t("stake.no_height"))
-      : h("div.cut", {}, part(cut > 0 ? `▼ ${t("stake.cut")}` : `▲ ${t("stake.fill")}`, metres(cut), level ? ".good" : ""), h("p.soft", {}, `${t("stake.design")}: ${frame(design)}`)),
+      : h(
+          "div.cut",
+          {},
+          part(cut > 0 ? `▼ ${t("stake.cut")}` : `▲ ${t("stake.fill")}`, metres(cut), level ? ".good" : ""),
+          h("p.soft", {}, `${t("stake.design")}: ${frame(design)}`),
+        ),
   ];
 }
