@@ -23,7 +23,7 @@ UNBROKEN = 2.0, 9.0
 
 class Receiver(Server):
     def __init__(self):
-        self.point, self.silent, self._start = 0, False, time.monotonic()
+        self.point, self.second, self.silent, self._start = 0, 0, False, time.monotonic()
         super().__init__(self._talk)
 
     @property
@@ -34,6 +34,7 @@ class Receiver(Server):
         threading.Thread(target=self._drain, args=(connection,), daemon=True).start()
         second = int(self.seconds)
         while not self.closed.wait(max((second - self.seconds) / SPEED, 0)):
+            self.second = second
             if not self.silent:
                 connection.sendall(epoch(NOON + timedelta(seconds=second), h=H + self.point))
             second += 1
@@ -67,8 +68,9 @@ def main():
             if event == "silence":  # the surveyor walks on and presses the button while the link is dead
                 receiver.silent = True
                 eventually(lambda: service.get("position")["age"] is None or service.get("position")["age"] > 0.2)  # noqa: B023
+            asked = receiver.second
             receiver.point += 1
-            name, asked = f"P{receiver.point}", receiver.seconds
+            name = f"P{receiver.point}"
             order = {"request": name, "name": name}
             service.call("POST", f"jobs/{job}/occupations", json=order)
             time.sleep(3.0 if event == "silence" else chance.uniform(0, 0.7))
@@ -86,9 +88,7 @@ def main():
             stored = service.measure(job, name, name)["occupation"]
             confirmed[name] = stored["id"]
             assert abs(stored["h_reported"] - H - receiver.point) < 1e-3, f"{name} holds another place's height"
-            assert (datetime.fromisoformat(stored["start"]) - NOON).total_seconds() >= asked - 1, (
-                f"{name} holds old epochs"
-            )
+            assert (datetime.fromisoformat(stored["start"]) - NOON).total_seconds() >= asked, f"{name} holds old epochs"
             memory += [megabytes(service.process)] * unbroken
 
         kept = {point["name"]: point["occupations"] for point in service.get(f"jobs/{job}")["points"]}

@@ -11,11 +11,12 @@ from rover.geodesy.errors import RoverError
 if TYPE_CHECKING:
     from rover.geodesy.result import Result
     from rover.geodesy.transformer import Transformer
+    from rover.survey.fit import load_fit
 
-__all__ = ["Result", "RoverError", "Transformer"]
+__all__ = ["Result", "RoverError", "Transformer", "load_fit"]
 
 # numpy loads on first use, which keeps `rover --help` quick.
-_LATE = {"Result": "rover.geodesy.result", "Transformer": "rover.geodesy.transformer"}
+_LATE = {"Result": "rover.geodesy.result", "Transformer": "rover.geodesy.transformer", "load_fit": "rover.survey.fit"}
 
 
 def __getattr__(name: str) -> object:

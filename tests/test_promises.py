@@ -59,6 +59,8 @@ def test_a_fit_of_version_1_opens_whole(rover, tmp_path):
     convert = "convert", "--from", "lv95+chvrf", "--to", "lv95+ln02", tmp_path / "in.csv"
     fitted, plain = rover(*convert, "--fit", SAMPLES / "fit-1.json").rows[0], rover(*convert).rows[0]
     assert float(fitted["h"]) - float(plain["h"]) == pytest.approx(0.05, abs=1.1e-4)
+    route = package.Transformer("lv95+chvrf", "lv95+ln02", fit=package.load_fit(SAMPLES / "fit-1.json"))
+    assert route.transform(e=CENTRE[0], n=CENTRE[1], h=700).h == pytest.approx(float(fitted["h"]), abs=1e-4)
 
 
 def test_a_model_pack_of_version_1_opens_whole(tmp_path):

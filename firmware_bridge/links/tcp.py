@@ -20,10 +20,6 @@ class TcpConnection(Connection):
         if not writer.is_closing():
             writer.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SYSTEM_BUFFER)
 
-    @property
-    def peer(self) -> str:
-        return host_and_port(*(self._writer.get_extra_info("peername") or ("?", 0))[:2])
-
     async def read(self) -> bytes:
         return await self.reader.read(16_384)
 

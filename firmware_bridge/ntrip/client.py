@@ -88,6 +88,8 @@ async def fetch_table(address: NtripAddress) -> list[Mountpoint]:
                 body += data
                 if sourcetable.END in body[-len(data) - len(sourcetable.END) :]:
                     return sourcetable.read_table(bytes(body))
+                if b"\0" in data:  # a bare stream of corrections, which would never end
+                    break
     except OSError:
         pass
     finally:

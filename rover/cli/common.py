@@ -11,12 +11,12 @@ from typing import Any, BinaryIO
 
 from firmware_bridge.fix import day_number
 from rover.formats.output import atomic_output, size_text
-from rover.formats.points.options import LARGEST_FILE, LARGEST_IN_MEMORY, ReadOptions
+from rover.formats.points.options import LARGEST_FILE, ReadOptions
 from rover.formats.points.sheet import Sheet
 from rover.formats.points.writer import WRITERS, save_sheet
 from rover.geodesy.errors import RoverError
 from rover.geodesy.pack import load_pack
-from rover.survey.fit import Fit
+from rover.survey.fit import load_fit
 from rover.survey.marks import Models
 
 
@@ -61,8 +61,7 @@ def load_models(folder: Path | None, fit_file: Path | None = None) -> Models:
     pack = load_pack(folder)
     if fit_file is None:
         return Models(pack)
-    with fit_file.open("rb") as file:
-        fit = Fit.from_json(file.read(LARGEST_IN_MEMORY))
+    fit = load_fit(fit_file)
     if fit.pack != pack.identity:
         say([f"The fit {fit.name!r} was made with the model pack {fit.pack}. Make it again for this one."])
     return Models(pack, fit)

@@ -64,7 +64,7 @@ def check(
         values = f", {entry.crs}, from {np.nanmin(grid.values):.3f} to {np.nanmax(grid.values):.3f}" if grid else ""
         print(f"  {entry.file}: checksum good{values}. {entry.source}")
     covered, low, high = differences_from_bundled(pack)
-    print(f"It covers {covered:.0%} of the national grids. Against the bundled pack: {low:+.3f} to {high:+.3f} m.")
+    print(f"It covers {covered:.2%} of the national grids. Against the bundled pack: {low:+.3f} to {high:+.3f} m.")
 
 
 @app.command()

@@ -52,6 +52,8 @@ class OfficeRun:
             refuse_overwriting(path, [*inputs, self.occupations])
         if len({path.resolve() for path in outputs}) < len(outputs):
             raise RoverError("Two outputs have the same name, and one would replace the other.")
+        if self.output and (other := format_of(self.output, None)) != "csv":
+            raise RoverError(f"-o takes every epoch, as CSV. For points as {other}, use --points {self.output}.")
         # A slip in these is refused now rather than after the work.
         Words(self.language)
         HeightChoice().overridden(self.height, self.epoch)

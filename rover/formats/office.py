@@ -46,7 +46,7 @@ class Outcome:
 
     def lines(self) -> list[str]:
         used = dict.fromkeys(
-            f"Set-up: pole and offset {setup.drop:.3f} m, source epoch {setup.source_epoch}, "
+            f"Set-up of the rows: pole and offset {setup.drop:.3f} m, source epoch {setup.source_epoch}, "
             f"source heights {setup.source_heights}."
             for setup in self.setups
         )

@@ -10,6 +10,7 @@ import numpy as np
 from rover.geodesy.frames import Frame, height_label
 from rover.survey.checks import Assessment, Visit, assess
 from rover.survey.marks import Marks, Models
+from rover.survey.position import FixReason
 from rover.survey.records import Occupation
 from rover.survey.rules import Rules, Tolerance
 from rover.survey.setup import Setup
@@ -93,15 +94,24 @@ def evaluate(
         else:
             shares = shares or [(indices[0], 1.0)]
             mean = rows[shares[0][0]]
+        status = next((statuses[index] for index, _ in shares if statuses[index] != "ok"), "ok")
+        sigma_h = math.hypot(mean[4], assessment.sigma_h or max(measured[index].sigma_h for index in indices))
+        coordinates = mean[0], mean[1], mean[2]
+        # The mean of a good occupation and a blunder looks plausible and is wrong.
+        codes = {finding.code for finding in assessment.findings}
+        if codes & {"position_rejected", "height_rejected"}:
+            placed = "position_rejected" not in codes and "x" not in frame.columns
+            coordinates = (mean[0], mean[1], math.nan) if placed else (math.nan,) * 3
+            status, sigma_h = FixReason.DISAGREEING.value, math.nan
         points.append(
             Point(
                 name,
                 [measured[index] for index in indices],
                 [rows[index] for index in indices],
-                (mean[0], mean[1], mean[2]),
+                coordinates,
                 mean[3],
-                math.hypot(mean[4], assessment.sigma_h or max(measured[index].sigma_h for index in indices)),
-                next((statuses[index] for index, _ in shares if statuses[index] != "ok"), "ok"),
+                sigma_h,
+                status,
                 warnings[shares[0][0]],
                 assessment,
             )

@@ -2,9 +2,11 @@
 
 import json
 import math
+import os
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
@@ -15,6 +17,7 @@ from rover.survey.records import check_text
 
 FORMAT, FORMAT_VERSION = "swiss-rover fit", 1
 MOST_POINTS = 5000
+_LARGEST_FILE = 2**24
 
 Method: TypeAlias = Literal["constant", "plane", "surface"]
 Predictor: TypeAlias = Callable[[Floats], Floats]
@@ -108,6 +111,15 @@ class Fit:
             return cls(str(raw["name"]), raw["method"], float(raw["sigma"]), str(raw["pack"]), tuple(points))
         except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
             raise RoverError("This is not a fit saved by `rover fit`.") from None
+
+
+def load_fit(path: str | os.PathLike[str]) -> Fit:
+    """A fit that `rover fit` saved, for a Transformer's `fit`."""
+    try:
+        with Path(path).open("rb") as file:
+            return Fit.from_json(file.read(_LARGEST_FILE))
+    except OSError as error:
+        raise RoverError(f"The fit {os.fspath(path)} cannot be read: {error.strerror}.") from None
 
 
 def predictor(method: Method, places: Floats, residuals: Floats) -> Predictor:

@@ -46,6 +46,7 @@ class FixReason(StrEnum):
     NO_SEPARATION = "the geoid separation is empty: use --altitude-is-ellipsoidal if the altitude is ellipsoidal"
     NO_DATE = "the date is unknown: enable RMC or ZDA or set the clock or give a log its --date"
     UNSETTLED = "the correction source has just changed"
+    DISAGREEING = "the occupations disagree: mend or delete one"
 
 
 class FixCaution(StrEnum):

@@ -13,6 +13,7 @@ from rover.formats.rtklib import engine
 from tests.support.outside import shared, tool
 from tests.support.sentences import stay
 from tests.support.tables import numbers
+from tests.support.ubx import rawx_of
 
 SETS = {
     "wettzell": (
@@ -91,6 +92,12 @@ def test_a_base_at_another_epoch_is_first_brought_to_the_measurement(solve):
     assert numbers(other.rows[0], "h", "h_ellipsoid") == pytest.approx(
         numbers(solve("zimm").rows[0], "h", "h_ellipsoid"), abs=3e-4
     )
+
+
+def test_a_rover_that_logged_ubx(solve, each_engine, tmp_path):
+    (tmp_path / "rover.ubx").write_bytes(b"".join(rawx_of(plain("wettzell", 1).decode())))
+    ran = solve("wettzell", observed=tmp_path / "rover.ubx", pole=0.284, **each_engine)
+    assert math.dist(numbers(ran.rows[0], "x", "y", "z"), WETTZELL) < 0.01
 
 
 def test_kinematic_gives_a_track_with_stops(solve):

@@ -65,7 +65,7 @@ def test_a_wrong_pole_and_a_hasty_second_occupation_are_caught_and_named(rover, 
         "hasty": "incomplete",
         "trees": "rejected",
     }
-    assert re.search(r"pole: rejected.*differ by 20 cm.*wrong pole length", ran.err)
+    assert re.search(r"pole: rejected, no height.*differ by 20 cm.*wrong pole length", ran.err)
     assert re.search(r"hasty: incomplete.*after only 10 min", ran.err)
     assert float(points["good"]["h"]) == pytest.approx(LN02, abs=1e-3)
 

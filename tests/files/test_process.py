@@ -79,6 +79,11 @@ def test_our_own_rows_convert_from_either_height_to_the_same_result(rover, file)
     assert results[0] == pytest.approx(results[1], abs=1.1e-4)
 
 
+def test_rows_are_not_written_under_another_formats_name(rover, file, tmp_path):
+    ran = rover("process", file(stay(0, 3)), "-o", tmp_path / "day.koo")
+    assert ran.code == 2 and "--points" in ran.err and not (tmp_path / "day.koo").exists()
+
+
 def test_corrections_alone_give_their_base(rover, file):
     (row,) = rover("process", file(base_message() * 3), "--date", "2026-07-02", "--pole", 2).rows
     assert (row["fix"], row["status"]) == ("base", "ok")

@@ -34,7 +34,7 @@ def test_measure_twice_mend_delete_and_undo(service, receiver):
     assert first["occupation"]["pack"].startswith("CHVRF2030-prov") and first["occupation"]["setup"]["pole"] == 2
     receiver.ahead, receiver.fix["h"] = 3700, H + 2.3
     second = service.measure(job, "P09")
-    assert second["point"]["verdict"] == "rejected"
+    assert (second["point"]["verdict"], second["point"]["h"]) == ("rejected", None)
 
     def change(**values):
         service.call("PATCH", f"jobs/{job}/occupations", json={"ids": [second["occupation"]["id"]], **values})

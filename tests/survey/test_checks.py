@@ -79,6 +79,14 @@ def test_the_tolerance_level_decides():
         RULES.tolerance("PFA2", 5)
 
 
+def test_the_mean_of_occupations_that_disagree_is_withheld():
+    wrong_pole = point(occupation(), occupation(minutes=61, pole=1.8))
+    assert wrong_pole.coordinates == pytest.approx((E, N, math.nan), abs=1e-3, nan_ok=True)
+    assert "disagree" in wrong_pole.status and math.isnan(wrong_pole.sigma_h)
+    assert [own[2] for own in wrong_pole.each] == pytest.approx([LN02, LN02 + 0.2], abs=1e-3)
+    assert all(map(math.isnan, point(occupation(), occupation(minutes=61, north=0.5)).coordinates))
+
+
 def test_points_with_no_fixed_solution_or_no_result_are_rejected():
     assert outcome(occupation(fix="float"))[0] == "rejected"
     assert outcome(occupation(lat=40.0)) == ("rejected", ["no_result"])

@@ -12,8 +12,9 @@ from rover.formats.points.sheet import Sheet, SheetRow, number_text
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
 from rover.geodesy.pack import ModelPack
-from rover.survey.evaluation import Register
+from rover.survey.evaluation import Point, Register
 from rover.survey.marks import Models
+from rover.survey.position import FixReason
 from rover.survey.records import KnownPoint
 
 MOST_KNOWN_POINTS = 100_000
@@ -103,8 +104,12 @@ def job_sheet(register: Register, format_name: str) -> Sheet:
 def verdict_lines(register: Register) -> list[str]:
     """A line for each point, for the terminal."""
     words = Words()
+
+    def height(point: Point) -> str:
+        return register.label(point) or ("no height" if point.status == FixReason.DISAGREEING else point.status)
+
     return [
-        f"{point.name}: {point.assessment.verdict}, {register.label(point) or point.status}. "
+        f"{point.name}: {point.assessment.verdict}, {height(point)}. "
         + " ".join(map(words.finding, point.assessment.findings))
         for point in register.points
     ]
