@@ -63,7 +63,7 @@ def test_the_other_commands_use_options_that_exist():
         command, words = typer.main.get_command(app), shlex.split(line, comments=True)
         while hasattr(command, "commands"):
             command = command.commands[words.pop(0)]
-        assert command.make_context("rover", words).params, line
+        command.make_context("rover", words)  # raises for an unknown or missing option
 
 
 def test_the_settings_example_is_valid(tmp_path):

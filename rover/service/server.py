@@ -49,5 +49,6 @@ async def serve(service: Service, listener: socket.socket) -> None:
     )
     server = uvicorn.Server(config)
     gc.freeze()  # what exists now lives on, and going through it again would pause the positions
+    gc.set_threshold(5000)  # closed connections leave cycles, which the commands' lax threshold lets pile up
     with on_termination(lambda: setattr(server, "should_exit", True)):
         await server.serve([listener])

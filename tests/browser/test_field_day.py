@@ -136,7 +136,9 @@ def test_stale_and_lost_are_unmistakable_and_the_page_recovers(serve, started, o
 
     def shows(chip, struck):
         expect(page.locator("#fix")).to_have_text(chip)
-        expect(page.locator("#height")).to_have_css("text-decoration-line", "line-through" if struck else "none")
+        expect(page.locator("#height .figure")).to_have_css(
+            "text-decoration-line", "line-through" if struck else "none"
+        )
 
     shows("RTK fixed", False)
     receiver.silent = True

@@ -6,7 +6,7 @@ import { coordinate, frame, notes, number, t } from "./text.js";
 
 export function readout(scope, classes = "") {
   const [east, north] = ["east", "north"].map((id) => h("span.current", { id }));
-  const [figure, notation] = [h("span.figure"), h("span.notation")];
+  const [figure, notation] = [h("span.figure.current"), h("span.notation.current")];
   const [sigma, tags, why] = [h("span.sigma.current", { id: "sigma" }), h("span"), h("p.why")];
 
   scope.on("position", () => {
@@ -30,7 +30,7 @@ export function readout(scope, classes = "") {
     {},
     h("div.axis", {}, h("span", {}, "E ", h("small", {}, frame("LV95"))), east),
     h("div.axis", {}, h("span", {}, "N"), north),
-    h("div.height", {}, h("div.current", { id: "height" }, figure, " ", notation)),
+    h("div.height", {}, h("div", { id: "height" }, figure, " ", notation)),
     h("div.remarks", {}, tags, sigma),
     why,
   );
