@@ -94,23 +94,22 @@ def baseline(
         day=day,
         engine=engine,
     )
-    loaded = common.load_models(models, fit)
     run = OfficeRun(
-        output,
-        height,
-        epoch,
-        day,
-        loaded,
-        data_dir,
-        job,
-        occupations,
-        time_zone,
-        stops,
-        category,
-        level,
-        points,
-        report,
-        language,
+        output=output,
+        height=height,
+        epoch=epoch,
+        day=day,
+        models=common.load_models(models, fit),
+        data_dir=data_dir,
+        job=job,
+        occupations=occupations,
+        time_zone=time_zone,
+        stops=stops,
+        category=category,
+        level=level,
+        points=points,
+        report=report,
+        language=language,
     )
     run.execute(
         [*list_files([*rover, *base, *task.orbits]), antex, fit], lambda office: office.process_baseline(task, name)

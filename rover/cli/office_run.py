@@ -28,7 +28,7 @@ from rover.survey.setup import HeightChoice
 from rover.survey.store import JobStore
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class OfficeRun:
     output: Path | None
     height: str | None

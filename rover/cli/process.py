@@ -74,23 +74,22 @@ def process(
         with common.progress_bar("Reading") as progress:
             return office.process_logs(files, setup, day, progress)
 
-    loaded = common.load_models(models, fit)
     run = OfficeRun(
-        output,
-        height,
-        epoch,
-        day,
-        loaded,
-        data_dir,
-        job,
-        occupations,
-        time_zone,
-        stops,
-        category,
-        level,
-        points,
-        report,
-        language,
+        output=output,
+        height=height,
+        epoch=epoch,
+        day=day,
+        models=common.load_models(models, fit),
+        data_dir=data_dir,
+        job=job,
+        occupations=occupations,
+        time_zone=time_zone,
+        stops=stops,
+        category=category,
+        level=level,
+        points=points,
+        report=report,
+        language=language,
     )
     run.execute([*logs, *files, fit], work)
 
