@@ -107,7 +107,7 @@ def test_one_good_frame_does_not_reset_the_back_off(started, monkeypatch):
     caster.behave = lambda connection: connection.sendall(
         caster.read_request(connection)[:0] + b"ICY 200 OK\r\n" + caster.frames
     )
-    endpoint = ntrip(caster.address(), lambda: None)
+    endpoint = ntrip(caster.address("UNKNOWN"), lambda: None)
     endpoint.first_pause = 1.0
 
     async def noted(seconds):
@@ -116,8 +116,8 @@ def test_one_good_frame_does_not_reset_the_back_off(started, monkeypatch):
         await sleep(min(seconds, 0.005))
 
     monkeypatch.setattr(asyncio, "sleep", noted)
-    drive(endpoint, "receiving")
-    assert all(0.8 * full <= pause <= full for pause, full in zip(pauses, [1, 2, 4, 8, 16, 30, 30], strict=True))
+    drive(endpoint, "mountpoint")  # refused only once the caster behaves again
+    assert all(0.8 * full <= pause <= full for pause, full in zip(pauses[:7], [1, 2, 4, 8, 16, 30, 30], strict=True))
 
 
 def test_a_network_gets_its_gga_once_there_is_one(started):

@@ -34,8 +34,9 @@ def detect_encoding(file: BinaryIO, notes: list[str]) -> str:
     try:
         # An endless first line is refused as soon as it is read; there is no need to go through it here.
         while chunk and (b"\n" in head or b"\r" in head or len(head) < _CHUNK):
-            decoder.decode(chunk)
-            chunk = file.read(_CHUNK)
+            following = file.read(_CHUNK)
+            decoder.decode(chunk, final=not following)
+            chunk = following
     except UnicodeDecodeError:
         text = chunk.decode("utf-8", "replace")
         if len(text) - len(text.encode("ascii", "ignore")) > 2 * text.count("\ufffd"):

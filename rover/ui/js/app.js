@@ -63,7 +63,8 @@ async function show() {
 }
 
 takeToken();
-await Promise.all([loadTexts(), loadStatus()]);
+await loadTexts();
+await loadStatus();
 addEventListener("hashchange", show);
 events.addEventListener("redraw", show);
 dark.addEventListener("change", show);
