@@ -37,6 +37,8 @@ class EpochOffer:
         self._pack, self._upstream, self._day = pack, upstream, day
         self._transformer = Transformer("etrs89-xyz", "etrs89-xyz", models=pack)
         self._moved = lru_cache(maxsize=512)(self.move)
+        # The first use prepares the grids, which would hold up the first corrections by 10 ms.
+        self._transformer.transform(x=4_331_000, y=568_000, z=4_633_000, epoch=2000, to_epoch=2001)
 
     def listed(self) -> list[Mountpoint]:
         epochs = {"MEASUREMENT": "measurement", "REFERENCE": format_epoch(self._pack.reference_epoch)}
