@@ -157,7 +157,9 @@ def test_an_occupation_that_a_crash_cut_short_is_called_lost(serve, started, ope
     service = serve("--source", receiver.url)
     service.new_job(seconds=600)
     page = open_app(service, "measure")
-    tap(page, "Measure")
+    # Until the page has the answer and follows the occupation, it would only ask the next service again.
+    with page.expect_request(re.compile("/occupations/.")):
+        tap(page, "Measure")
     expect(page.locator("#view")).to_contain_text("Measuring 1")
     service.kill()
     serve("--source", receiver.url, port=service.port)
