@@ -70,6 +70,15 @@ def test_a_model_pack_of_version_1_opens_whole(tmp_path):
     assert result.label == "897.533 m MADEUP2040-prov 2040.0"  # 897.361 + 0.152 + 0.020
 
 
+def test_a_site_model_keeps_the_layout_of_version_1(rover, tmp_path):
+    rover("site", "--centre", "2642200,1129600", "--radius", 100, "--heights", "600,1200", "-o", tmp_path / "site")
+    released, written = (
+        json.loads(path.read_bytes()) for path in (SAMPLES / "site-model-1.json", tmp_path / "site.json")
+    )
+    assert released["format_version"] == written["format_version"]
+    assert {name: type(written.get(name)) for name in released} == {name: type(v) for name, v in released.items()}
+
+
 def commands(group, path):
     for name, command in group.commands.items():
         yield from (
