@@ -8,7 +8,7 @@ from contextlib import ExitStack, closing
 
 import numpy as np
 
-from firmware_bridge.framer import Framer
+from firmware_bridge.messages.framer import Framer
 from tests.support.peers import Server, ask
 from tests.support.processes import Running, eventually, start_caster
 from tests.support.sentences import base_message, message

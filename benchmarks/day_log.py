@@ -3,7 +3,7 @@
 import math
 from datetime import timedelta
 
-from firmware_bridge import nmea
+from firmware_bridge.messages import nmea
 from tests.support.sentences import LAT, LON, NOON
 
 DAY = 864_000

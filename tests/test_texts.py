@@ -3,7 +3,7 @@
 import json
 import re
 
-from firmware_bridge.fix import Quality
+from firmware_bridge.messages.fix import Quality
 from rover.geodesy.outcome import Caution, Reason
 from rover.survey.position import FixCaution, FixReason
 from tests.support.outside import ROOT

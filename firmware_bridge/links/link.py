@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from firmware_bridge.errors import LinkError
-from firmware_bridge.framer import Framer
+from firmware_bridge.messages.framer import Framer
 
 _log = logging.getLogger(__name__)
 

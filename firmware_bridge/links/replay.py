@@ -5,11 +5,11 @@ import math
 import time
 from collections.abc import Callable, Generator, Iterator
 
-from firmware_bridge import nmea, rtcm
 from firmware_bridge.errors import LinkError
-from firmware_bridge.fix import DAY
-from firmware_bridge.framer import Framer, is_nmea, is_rtcm
 from firmware_bridge.links.link import Connection, Endpoint
+from firmware_bridge.messages import nmea, rtcm
+from firmware_bridge.messages.fix import DAY
+from firmware_bridge.messages.framer import Framer, is_nmea, is_rtcm
 
 _TIMED_SENTENCES = (b"GGA", b"GNS", b"RMC")
 _LONGEST_GAP = 60.0

@@ -9,13 +9,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Protocol
 
-from firmware_bridge import nmea, rtcm
 from firmware_bridge.errors import BridgeError, LinkError
-from firmware_bridge.framer import Framer, is_rtcm
-from firmware_bridge.joiner import FixJoiner
 from firmware_bridge.links.address import TcpAddress, is_loopback
 from firmware_bridge.links.link import Connection, Endpoint, Link, Listener
 from firmware_bridge.links.outlet import Outlet
+from firmware_bridge.messages import nmea, rtcm
+from firmware_bridge.messages.framer import Framer, is_rtcm
+from firmware_bridge.messages.joiner import FixJoiner
 from firmware_bridge.ntrip import protocol
 from firmware_bridge.ntrip.relay import MoveBase, Relay
 from firmware_bridge.ntrip.sourcetable import Mountpoint, write_table

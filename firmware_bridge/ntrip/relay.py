@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Callable
 from typing import TypeAlias
 
-from firmware_bridge import rtcm
 from firmware_bridge.errors import LinkError
-from firmware_bridge.framer import is_rtcm
+from firmware_bridge.messages import rtcm
+from firmware_bridge.messages.framer import is_rtcm
 
 _log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from firmware_bridge.fix import day_number
+from firmware_bridge.messages.fix import day_number
 from rover.formats.output import atomic_output, size_text
 from rover.formats.points.options import LARGEST_FILE, ReadOptions
 from rover.formats.points.sheet import Sheet

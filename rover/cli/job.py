@@ -30,7 +30,7 @@ def list_jobs(data_dir: o.DataDir = None) -> None:
 @app.command()
 def show(job: Name, models: o.ModelsFolder = None, data_dir: o.DataDir = None) -> None:
     """Show each point's verdict and occupations."""
-    from firmware_bridge.fix import iso_posix
+    from firmware_bridge.messages.fix import iso_posix
     from rover.cli.stored_job import open_job
     from rover.formats.points.job_files import verdict_lines
 

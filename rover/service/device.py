@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from firmware_bridge import nmea
-from firmware_bridge.calendar import clock_is_set, nearest_day
-from firmware_bridge.fix import Fix, iso_posix
-from firmware_bridge.framer import Framer
+from firmware_bridge.messages import nmea
+from firmware_bridge.messages.calendar import clock_is_set, nearest_day
+from firmware_bridge.messages.fix import Fix, iso_posix
+from firmware_bridge.messages.framer import Framer
 from rover.geodesy.epochs import checked_epoch, decimal_years
 from rover.geodesy.errors import MissingEpochError, RoverError
 from rover.geodesy.transformer import Transformer

@@ -3,9 +3,9 @@
 import asyncio
 import re
 
-from firmware_bridge import nmea
-from firmware_bridge.framer import Framer, is_nmea
 from firmware_bridge.links.link import Connection
+from firmware_bridge.messages import nmea
+from firmware_bridge.messages.framer import Framer, is_nmea
 from rover.service.access import token_matches
 from rover.service.device import (
     POINT_FIELDS,

@@ -9,16 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from firmware_bridge.calendar import clock_is_set
 from firmware_bridge.errors import LinkError
-from firmware_bridge.fix import DAY
 from firmware_bridge.links.address import Address, NtripAddress, TcpAddress
 from firmware_bridge.links.link import Endpoint
+from firmware_bridge.messages.calendar import clock_is_set
+from firmware_bridge.messages.fix import DAY
+from firmware_bridge.messages.rtcm import Xyz
 from firmware_bridge.ntrip.caster import MOST_CLIENTS, Caster, Upstream
 from firmware_bridge.ntrip.client import NtripEndpoint, fetch_table
 from firmware_bridge.ntrip.relay import MoveBase
 from firmware_bridge.ntrip.sourcetable import Mountpoint
-from firmware_bridge.rtcm import Xyz
 from rover.geodesy.epochs import decimal_years, format_epoch
 from rover.geodesy.pack import ModelPack
 from rover.geodesy.transformer import Transformer

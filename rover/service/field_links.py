@@ -6,12 +6,12 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from firmware_bridge import nmea
-from firmware_bridge.corrections import CorrectionMonitor
-from firmware_bridge.fix import DAY, Fix, Quality
-from firmware_bridge.framer import is_rtcm
 from firmware_bridge.links.address import Address, NtripAddress, SerialAddress, parse_address, parse_ntrip
 from firmware_bridge.links.link import Link, Listener
+from firmware_bridge.messages import nmea
+from firmware_bridge.messages.corrections import CorrectionMonitor
+from firmware_bridge.messages.fix import DAY, Fix, Quality
+from firmware_bridge.messages.framer import is_rtcm
 from firmware_bridge.ntrip.client import NtripEndpoint
 from rover.formats.logs.recording import Kind, RecordedSettings
 from rover.geodesy.pack import ModelPack

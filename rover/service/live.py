@@ -6,13 +6,13 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from firmware_bridge import nmea
-from firmware_bridge.calendar import clock_is_set
-from firmware_bridge.corrections import CorrectionMonitor
-from firmware_bridge.fix import DAY, Fix, Quality
-from firmware_bridge.framer import is_nmea, is_rtcm
-from firmware_bridge.joiner import FixJoiner
-from firmware_bridge.sky import Sky
+from firmware_bridge.messages import nmea
+from firmware_bridge.messages.calendar import clock_is_set
+from firmware_bridge.messages.corrections import CorrectionMonitor
+from firmware_bridge.messages.fix import DAY, Fix, Quality
+from firmware_bridge.messages.framer import is_nmea, is_rtcm
+from firmware_bridge.messages.joiner import FixJoiner
+from firmware_bridge.messages.sky import Sky
 from rover.survey.marks import Models
 from rover.survey.position import FixReason, Positions, base_fix, locate
 from rover.survey.setup import HeightChoice, Setup

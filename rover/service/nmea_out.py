@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from firmware_bridge import nmea
-from firmware_bridge.fix import Fix
 from firmware_bridge.links.address import SerialAddress, TcpAddress
 from firmware_bridge.links.link import Connection
 from firmware_bridge.links.outlet import Outlet
+from firmware_bridge.messages import nmea
+from firmware_bridge.messages.fix import Fix
 from rover.formats.points.sheet import epoch_text, number_text
 from rover.service.device import error_of
 from rover.survey.position import Positions, rounded

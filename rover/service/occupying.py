@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from firmware_bridge.fix import Fix
+from firmware_bridge.messages.fix import Fix
 from rover.geodesy.errors import RoverError
 from rover.service.field_links import FieldLinks
 from rover.survey.averaging import Stay

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from firmware_bridge.fix import day_number
+from firmware_bridge.messages.fix import day_number
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import parse_frame
 from rover.geodesy.pack import load_pack

@@ -10,12 +10,12 @@ import random
 import time
 from datetime import UTC, datetime
 
-from firmware_bridge import nmea, rtcm
-from firmware_bridge.fix import DAY, Fix, Quality
-from firmware_bridge.framer import Framer
 from firmware_bridge.links.address import TcpAddress
 from firmware_bridge.links.link import Connection
 from firmware_bridge.links.outlet import Outlet
+from firmware_bridge.messages import nmea, rtcm
+from firmware_bridge.messages.fix import DAY, Fix, Quality
+from firmware_bridge.messages.framer import Framer
 from rover.geodesy.epochs import decimal_year
 from rover.geodesy.errors import RoverError
 from rover.geodesy.pack import ModelPack

@@ -2,8 +2,8 @@
 
 import math
 
-from firmware_bridge.fix import Fix, Quality
-from firmware_bridge.rtcm import Xyz
+from firmware_bridge.messages.fix import Fix, Quality
+from firmware_bridge.messages.rtcm import Xyz
 from rover.survey.baseline import baseline_of
 from rover.survey.position import SIGMA_H_BY_QUALITY, reported_height
 from rover.survey.records import Occupation

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from firmware_bridge.fix import Fix
-from firmware_bridge.rtcm import Xyz
+from firmware_bridge.messages.fix import Fix
+from firmware_bridge.messages.rtcm import Xyz
 from rover.geodesy.arrays import scalar
 from rover.geodesy.ellipsoid import GRS80, Geodetic
 from rover.survey.position import base_fix

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal, NamedTuple, TypeAlias
 
-from firmware_bridge.fix import Quality, iso_posix
+from firmware_bridge.messages.fix import Quality, iso_posix
 from rover.survey.finding import Finding
 from rover.survey.position import codes_of
 from rover.survey.records import Occupation

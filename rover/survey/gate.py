@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from firmware_bridge.fix import Fix, Quality
+from firmware_bridge.messages.fix import Fix, Quality
 from rover.geodesy.errors import RoverError
 from rover.survey.finding import Finding
 from rover.survey.position import reported_height

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from firmware_bridge.fix import DAY, Fix, Quality
-from firmware_bridge.rtcm import Xyz
+from firmware_bridge.messages.fix import DAY, Fix, Quality
+from firmware_bridge.messages.rtcm import Xyz
 from rover.geodesy.arrays import Flags, Floats, anywhere, scalar
 from rover.geodesy.ellipsoid import GRS80, Geocentric
 from rover.geodesy.explain import Step, step

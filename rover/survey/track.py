@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from firmware_bridge.fix import Fix, Quality, iso_posix
-from firmware_bridge.rtcm import Xyz
+from firmware_bridge.messages.fix import Fix, Quality, iso_posix
+from firmware_bridge.messages.rtcm import Xyz
 from rover.survey.averaging import Average, Stay
 from rover.survey.baseline import geocentric
 from rover.survey.gate import Gate

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firmware_bridge.fix import iso_time
+from firmware_bridge.messages.fix import iso_time
 from rover.formats.logs.text_columns import decimal_column, join_columns, time_column
 from tests.support.outside import SHARED, shared
 from tests.support.sentences import BRIG, LAT, LN02, LON, H, base_message, epoch, gga, stay

@@ -6,14 +6,14 @@ from contextlib import suppress
 from datetime import UTC
 from itertools import pairwise
 
-from firmware_bridge import nmea
-from firmware_bridge.corrections import CorrectionMonitor
 from firmware_bridge.errors import BridgeError
-from firmware_bridge.framer import Framer, is_nmea, is_rtcm
-from firmware_bridge.joiner import FixJoiner
 from firmware_bridge.links.address import parse_address
+from firmware_bridge.messages import nmea
+from firmware_bridge.messages.corrections import CorrectionMonitor
+from firmware_bridge.messages.framer import Framer, is_nmea, is_rtcm
+from firmware_bridge.messages.joiner import FixJoiner
+from firmware_bridge.messages.sky import Sky
 from firmware_bridge.ntrip import protocol, sourcetable
-from firmware_bridge.sky import Sky
 from rover import RoverError
 from rover.formats.logs.inputs import Input
 from rover.formats.logs.position_csv import PositionWriter

@@ -4,8 +4,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from firmware_bridge import rtcm
-from firmware_bridge.framer import Framer
+from firmware_bridge.messages import rtcm
+from firmware_bridge.messages.framer import Framer
 from tests.support.outside import tool
 from tests.support.peers import MockCaster, Server, ask, read_until
 from tests.support.processes import eventually, start_caster

@@ -7,10 +7,10 @@ from datetime import date
 
 import numpy as np
 
-from firmware_bridge import rtcm
-from firmware_bridge.fix import day_number
 from firmware_bridge.links.address import TcpAddress
 from firmware_bridge.links.replay import ReplayEndpoint
+from firmware_bridge.messages import rtcm
+from firmware_bridge.messages.fix import day_number
 from firmware_bridge.ntrip.caster import Caster, Upstream
 from rover.geodesy.pack import load_pack
 from rover.service.correction_source import SourceMeaning

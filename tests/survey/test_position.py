@@ -1,7 +1,7 @@
 import pytest
 
-from firmware_bridge.framer import Framer
-from firmware_bridge.joiner import FixJoiner
+from firmware_bridge.messages.framer import Framer
+from firmware_bridge.messages.joiner import FixJoiner
 from rover import RoverError
 from rover.geodesy.pack import load_pack
 from rover.survey.marks import Models

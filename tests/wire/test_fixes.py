@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pynmeagps import NMEAReader
 
-from firmware_bridge import nmea
-from firmware_bridge.fix import Fix, Quality, day_number
-from firmware_bridge.framer import Framer
-from firmware_bridge.joiner import FixJoiner
-from firmware_bridge.sky import Sky
+from firmware_bridge.messages import nmea
+from firmware_bridge.messages.fix import Fix, Quality, day_number
+from firmware_bridge.messages.framer import Framer
+from firmware_bridge.messages.joiner import FixJoiner
+from firmware_bridge.messages.sky import Sky
 from tests.support.sentences import NOON, gga, gns, gst, rmc, sentence
 
 

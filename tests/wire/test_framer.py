@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from pynmeagps import calc_checksum
 from pyrtcm import RTCMReader, calc_crc24q
 
-from firmware_bridge import rtcm
-from firmware_bridge.framer import Framer
+from firmware_bridge.messages import rtcm
+from firmware_bridge.messages.framer import Framer
 from tests.support import sentences
 from tests.support.outside import SHARED, shared
 

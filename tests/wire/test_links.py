@@ -7,12 +7,12 @@ import time
 import pytest
 import trustme
 
-from firmware_bridge.framer import Framer
 from firmware_bridge.links import link as link_module
 from firmware_bridge.links.address import TcpAddress, parse_ntrip
 from firmware_bridge.links.link import Link, Listener
 from firmware_bridge.links.serial_port import open_port
 from firmware_bridge.links.tcp import TcpEndpoint, connect
+from firmware_bridge.messages.framer import Framer
 from firmware_bridge.ntrip import client
 from tests.support import sentences
 from tests.support.peers import MockCaster, Server, TcpReceiver, Terminal, read_until

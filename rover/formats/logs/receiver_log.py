@@ -6,12 +6,12 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any, cast
 
-from firmware_bridge import rtcm
-from firmware_bridge.calendar import clock_is_set
-from firmware_bridge.corrections import CorrectionMonitor
-from firmware_bridge.fix import DAY, Fix
-from firmware_bridge.framer import RTCM_START, Framer
-from firmware_bridge.joiner import FixJoiner
+from firmware_bridge.messages import rtcm
+from firmware_bridge.messages.calendar import clock_is_set
+from firmware_bridge.messages.corrections import CorrectionMonitor
+from firmware_bridge.messages.fix import DAY, Fix
+from firmware_bridge.messages.framer import RTCM_START, Framer
+from firmware_bridge.messages.joiner import FixJoiner
 from rover.formats.logs.inputs import Input
 from rover.formats.logs.recording import Kind, RecordedSettings, read_records
 from rover.formats.logs.summary import Summary

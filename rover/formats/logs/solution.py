@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from datetime import date
 from functools import lru_cache
 
-from firmware_bridge.fix import DAY, Fix, Quality, day_number
-from firmware_bridge.rtcm import Xyz
+from firmware_bridge.messages.fix import DAY, Fix, Quality, day_number
+from firmware_bridge.messages.rtcm import Xyz
 from rover.formats.logs.gps_time import GPS_START, WEEK, utc_of_gps
 from rover.formats.logs.inputs import Input, lines_of
 from rover.formats.logs.summary import Summary

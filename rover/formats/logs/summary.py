@@ -3,8 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from firmware_bridge.framer import Damage
-from firmware_bridge.joiner import Tally
+from firmware_bridge.messages.framer import Damage
+from firmware_bridge.messages.joiner import Tally
 
 _USED = {"GGA", "GNS", "RMC", "ZDA", "GST", "GSA"}
 _MOST_NAMED = 12

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from firmware_bridge.fix import DAY
+from firmware_bridge.messages.fix import DAY
 from rover.geodesy.arrays import Floats
 
 Column: TypeAlias = NDArray[np.uint8]

@@ -5,7 +5,7 @@ import re
 from datetime import UTC, datetime, tzinfo
 from typing import BinaryIO
 
-from firmware_bridge.fix import DAY
+from firmware_bridge.messages.fix import DAY
 from rover.formats.points.dates import date_order_of, read_moment
 from rover.formats.points.headers import read_header
 from rover.formats.points.numbers import CellError, Range, Spelling

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from firmware_bridge.fix import iso_posix
+from firmware_bridge.messages.fix import iso_posix
 from rover.formats.catalogue import Words
 from rover.formats.points.conversion import Conversion
 from rover.formats.points.reader import PointReader

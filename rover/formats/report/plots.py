@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from firmware_bridge.fix import iso_posix
+from firmware_bridge.messages.fix import iso_posix
 from rover.survey.records import TracePoint
 
 WIDTH = 720

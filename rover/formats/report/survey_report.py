@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from firmware_bridge.fix import iso_posix
+from firmware_bridge.messages.fix import iso_posix
 from rover.formats.catalogue import Words
 from rover.formats.report.plots import plan_of, time_plot
 from rover.formats.templating import render

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from firmware_bridge.fix import DAY, Fix, Quality, iso_posix
-from firmware_bridge.rtcm import Xyz
+from firmware_bridge.messages.fix import DAY, Fix, Quality, iso_posix
+from firmware_bridge.messages.rtcm import Xyz
 from rover.formats.logs.inputs import fingerprint, list_files, open_inputs
 from rover.formats.logs.solution import read_solution
 from rover.formats.logs.summary import Summary

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import hatanaka
 
-from firmware_bridge import rtcm
-from firmware_bridge.framer import UBX_START, Framer, is_rtcm
+from firmware_bridge.messages import rtcm
+from firmware_bridge.messages.framer import UBX_START, Framer, is_rtcm
 from rover.formats.logs.inputs import Input, list_files, open_inputs
 from rover.formats.logs.recording import Kind, is_recording, read_records
 from rover.formats.logs.summary import Summary

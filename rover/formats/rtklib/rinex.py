@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from firmware_bridge.rtcm import Xyz
+from firmware_bridge.messages.rtcm import Xyz
 from rover.geodesy.errors import RoverError
 
 _END_OF_HEADER = re.compile(rb"END OF HEADER[^\n]*\n")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from firmware_bridge.fix import iso_posix
+from firmware_bridge.messages.fix import iso_posix
 from rover.geodesy.errors import NotFoundError
 from rover.survey.evaluation import Point, Register
 from rover.survey.job_view import JobView

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise, product
 from string import ascii_uppercase
 
-from firmware_bridge import nmea, rtcm
-from firmware_bridge.calendar import clock_is_set, days_between, nearest_day
-from firmware_bridge.fix import Fix, Quality
-from firmware_bridge.framer import UBX_START, is_nmea, is_rtcm
+from firmware_bridge.messages import nmea, rtcm
+from firmware_bridge.messages.calendar import clock_is_set, days_between, nearest_day
+from firmware_bridge.messages.fix import Fix, Quality
+from firmware_bridge.messages.framer import UBX_START, is_nmea, is_rtcm
 
 # An epoch stays open while this many newer ones begin, since its GST may come late.
 _OPEN_EPOCHS = 3

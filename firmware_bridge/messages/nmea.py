@@ -7,8 +7,8 @@ Readers take a sentence's fields, raise ValueError or IndexError for a malformed
 from datetime import date
 from functools import lru_cache
 
-from firmware_bridge.checksums import nmea_checksum
-from firmware_bridge.fix import DAY, Fix, Quality, day_number
+from firmware_bridge.messages.checksums import nmea_checksum
+from firmware_bridge.messages.fix import DAY, Fix, Quality, day_number
 
 GGA_ALTITUDE, GGA_SEPARATION = 9, 11
 GNS_ALTITUDE, GNS_SEPARATION = 9, 10

@@ -7,7 +7,7 @@ import re
 from binascii import crc_hqx
 from dataclasses import dataclass
 
-from firmware_bridge.checksums import crc24q, ubx_checksum, with_valid_checksum
+from firmware_bridge.messages.checksums import crc24q, ubx_checksum, with_valid_checksum
 
 RTCM_START, UBX_START, SBF_START = b"\xd3", b"\xb5\x62", b"$@"
 

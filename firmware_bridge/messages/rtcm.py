@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from firmware_bridge.checksums import crc24q
+from firmware_bridge.messages.checksums import crc24q
 
 BASE_MESSAGES = (1005, 1006)
 

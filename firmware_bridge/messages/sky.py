@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from pynmeagps import NMEAReader
 
-from firmware_bridge.nmea import sentence_type
+from firmware_bridge.messages.nmea import sentence_type
 
 _LIFETIME = 12.0
 _REDECODE_AFTER = 1.0

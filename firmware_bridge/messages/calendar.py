@@ -1,6 +1,6 @@
 """Gives a date to times of day, rolling over midnight exactly once."""
 
-from firmware_bridge.fix import DAY
+from firmware_bridge.messages.fix import DAY
 
 # 2026-01-01. A computer with no battery and no network starts long before this.
 _EARLIEST_SET_CLOCK = 1_767_225_600.0

@@ -5,7 +5,7 @@ from typing import Any
 
 from pyrtcm import RTCMReader
 
-from firmware_bridge import rtcm
+from firmware_bridge.messages import rtcm
 
 _ANTENNA_MESSAGES = (1007, 1008, 1033)
 _ARRIVALS_KEPT = 16
