@@ -11,7 +11,7 @@ import typer
 import rover as package
 from rover.cli.main import app
 from rover.geodesy.pack import bundled_folder
-from rover.service.device import Error
+from rover.service.outputs.device import Error
 from rover.service.settings import SettingsFile
 from rover.survey.rules import load_rules
 from rover.survey.store import JobStore

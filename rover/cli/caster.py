@@ -51,8 +51,8 @@ def caster(
 
     from firmware_bridge.links.address import NtripAddress, TcpAddress, parse_address
     from rover.cli import common
-    from rover.service.endpoints import ReplayOptions
-    from rover.service.epoch_mountpoints import CasterPlan, start_caster
+    from rover.service.field.endpoints import ReplayOptions
+    from rover.service.outputs.mountpoints import CasterPlan, start_caster
     from rover.service.settings import with_environment_password
     from rover.service.termination import on_termination
     from rover.survey.setup import Setup

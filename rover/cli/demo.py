@@ -21,7 +21,7 @@ def demo(
     import tempfile
 
     from rover.cli import common, hosting
-    from rover.service.demo import demo_service
+    from rover.service.demo.wiring import demo_service
 
     pack = common.load_models(models).pack
     flags = {"service": common.given(host=host, port=port, models=models and str(models))}

@@ -75,7 +75,7 @@ def serve(
     """
     from rover.cli import common, hosting
     from rover.cli.common import given
-    from rover.service.endpoints import ReplayOptions
+    from rover.service.field.endpoints import ReplayOptions
     from rover.service.service import Service
     from rover.service.settings import SETTINGS_NAME, SettingsFile
 

@@ -12,7 +12,7 @@ from starlette.requests import ClientDisconnect
 from firmware_bridge.errors import BridgeError
 from rover.geodesy.errors import NotFoundError, RoverError
 from rover.service.access import Guard
-from rover.service.occupying import BusyError
+from rover.service.field.occupying import BusyError
 from rover.service.routes import (
     convert,
     demo,

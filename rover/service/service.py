@@ -13,17 +13,17 @@ from firmware_bridge.ntrip.caster import Caster
 from rover.geodesy.errors import RoverError
 from rover.geodesy.pack import load_pack
 from rover.service.access import load_token
-from rover.service.device import Device
-from rover.service.device_lines import serve_lines
-from rover.service.endpoints import ReplayOptions
-from rover.service.epoch_mountpoints import CasterPlan, start_caster
-from rover.service.field_links import FieldLinks
-from rover.service.nmea_out import NmeaOut
-from rover.service.occupying import Occupier
+from rover.service.demo.simulator import Simulator
+from rover.service.field.endpoints import ReplayOptions
+from rover.service.field.links import FieldLinks
+from rover.service.field.occupying import Occupier
+from rover.service.field.recorder import Recorder
 from rover.service.office_tasks import OfficeTasks
-from rover.service.recorder import Recorder
+from rover.service.outputs.device import Device
+from rover.service.outputs.device_lines import serve_lines
+from rover.service.outputs.mountpoints import CasterPlan, start_caster
+from rover.service.outputs.nmea_out import NmeaOut
 from rover.service.settings import Changes, Settings, SettingsFile, with_environment_password
-from rover.service.simulator import Simulator
 from rover.survey.job_view import JobView
 from rover.survey.marks import Models
 from rover.survey.rules import load_rules

@@ -29,11 +29,11 @@ from rover.formats.points.writer import sheet_as_download
 from rover.geodesy.frames import parse_frame
 from rover.geodesy.manifest import parse_manifest
 from rover.geodesy.pack import load_pack
-from rover.service.device import Device
-from rover.service.device_lines import LineSession
-from rover.service.endpoints import ReplayOptions
-from rover.service.field_links import FieldLinks
-from rover.service.nmea_out import rewritten, swiss_sentence
+from rover.service.field.endpoints import ReplayOptions
+from rover.service.field.links import FieldLinks
+from rover.service.outputs.device import Device
+from rover.service.outputs.device_lines import LineSession
+from rover.service.outputs.nmea_out import rewritten, swiss_sentence
 from rover.service.settings import Settings
 from rover.survey.fit import Fit
 from rover.survey.marks import Models

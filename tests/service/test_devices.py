@@ -6,7 +6,7 @@ import subprocess
 import pytest
 from pynmeagps import NMEAReader
 
-from rover.service.nmea_out import rewritten
+from rover.service.outputs.nmea_out import rewritten
 from tests.support.outside import tool
 from tests.support.peers import TcpReceiver, Terminal, ask, read_until
 from tests.support.processes import eventually

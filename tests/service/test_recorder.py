@@ -1,7 +1,7 @@
 import pytest
 
 from rover.formats.logs.recording import Kind, RecordedSettings
-from rover.service.recorder import Recorder
+from rover.service.field.recorder import Recorder
 from rover.survey.setup import HeightChoice, Setup
 from tests.support.sentences import LN02, NOON, H, stay
 

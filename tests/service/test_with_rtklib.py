@@ -13,8 +13,8 @@ from firmware_bridge.messages import rtcm
 from firmware_bridge.messages.fix import day_number
 from firmware_bridge.ntrip.caster import Caster, Upstream
 from rover.geodesy.pack import load_pack
-from rover.service.correction_source import SourceMeaning
-from rover.service.epoch_mountpoints import EpochOffer
+from rover.service.field.correction_source import SourceMeaning
+from rover.service.outputs.mountpoints import EpochOffer
 from tests.support.outside import in_own_network, shared, tool
 from tests.support.peers import SerialReceiver, Server
 from tests.support.processes import Running, eventually, free_port

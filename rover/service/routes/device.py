@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse
 
-from rover.service.device import Error
+from rover.service.outputs.device import Error
 from rover.service.routes.common import TheService
 from rover.service.service import Service
 

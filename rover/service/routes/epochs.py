@@ -8,7 +8,7 @@ from fastapi import APIRouter
 
 from rover.geodesy.pack import ModelPack
 from rover.geodesy.transformer import Transformer
-from rover.service.epoch_mountpoints import LISTED_YEARS
+from rover.service.outputs.mountpoints import LISTED_YEARS
 from rover.service.routes.common import TheService
 from rover.survey.position import rounded
 from rover.survey.setup import HeightChoice

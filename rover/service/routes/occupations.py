@@ -8,7 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
 from rover.geodesy.errors import NotFoundError, RoverError
-from rover.service.occupying import Order
+from rover.service.field.occupying import Order
 from rover.service.routes import answers
 from rover.service.routes.common import LARGEST_ID, Id, RequestId, TheService
 from rover.service.service import Service

@@ -9,7 +9,7 @@ from fastapi import APIRouter
 from firmware_bridge.links.link import Link
 from firmware_bridge.links.serial_port import SerialEndpoint
 from firmware_bridge.messages.fix import DAY
-from rover.service.live import STALE_AFTER
+from rover.service.field.live import STALE_AFTER
 from rover.service.routes.common import TheService
 from rover.service.service import Service
 from rover.service.settings import AntennaSettings

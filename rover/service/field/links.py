@@ -15,10 +15,10 @@ from firmware_bridge.messages.framer import is_rtcm
 from firmware_bridge.ntrip.client import NtripEndpoint
 from rover.formats.logs.recording import Kind, RecordedSettings
 from rover.geodesy.pack import ModelPack
-from rover.service.correction_source import SourceMeaning, meaning_of
-from rover.service.endpoints import ReplayOptions, endpoint_for
-from rover.service.live import Live
-from rover.service.recorder import Recorder
+from rover.service.field.correction_source import SourceMeaning, meaning_of
+from rover.service.field.endpoints import ReplayOptions, endpoint_for
+from rover.service.field.live import Live
+from rover.service.field.recorder import Recorder
 from rover.service.settings import Settings, with_environment_password
 from rover.survey.setup import Setup, pinned
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from firmware_bridge.messages.fix import Fix
 from rover.geodesy.errors import RoverError
-from rover.service.field_links import FieldLinks
+from rover.service.field.links import FieldLinks
 from rover.survey.averaging import Stay
 from rover.survey.finding import Finding
 from rover.survey.gate import Gate

@@ -8,7 +8,7 @@ from firmware_bridge.links.outlet import Outlet
 from firmware_bridge.messages import nmea
 from firmware_bridge.messages.fix import Fix
 from rover.formats.points.sheet import epoch_text, number_text
-from rover.service.device import error_of
+from rover.service.outputs.device import error_of
 from rover.survey.position import Positions, rounded
 
 

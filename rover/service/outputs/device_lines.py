@@ -7,7 +7,7 @@ from firmware_bridge.links.link import Connection
 from firmware_bridge.messages import nmea
 from firmware_bridge.messages.framer import Framer, is_nmea
 from rover.service.access import token_matches
-from rover.service.device import (
+from rover.service.outputs.device import (
     POINT_FIELDS,
     POSITION_FIELDS,
     STATUS_FIELDS,

@@ -9,11 +9,11 @@ from firmware_bridge.links.address import TcpAddress
 from rover.geodesy.frames import Frame
 from rover.geodesy.pack import ModelPack
 from rover.geodesy.transformer import Transformer
-from rover.service.endpoints import ReplayOptions
-from rover.service.epoch_mountpoints import CasterPlan, start_caster
+from rover.service.demo.simulator import POLE, START, Simulator, ground
+from rover.service.field.endpoints import ReplayOptions
+from rover.service.outputs.mountpoints import CasterPlan, start_caster
 from rover.service.service import Service
 from rover.service.settings import SETTINGS_NAME, Changes, SettingsFile
-from rover.service.simulator import POLE, START, Simulator, ground
 from rover.survey.records import JobSettings, KnownPoint
 from rover.survey.store import JobStore
 

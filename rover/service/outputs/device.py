@@ -14,7 +14,7 @@ from firmware_bridge.messages.framer import Framer
 from rover.geodesy.epochs import checked_epoch, decimal_years
 from rover.geodesy.errors import MissingEpochError, RoverError
 from rover.geodesy.transformer import Transformer
-from rover.service.field_links import FieldLinks
+from rover.service.field.links import FieldLinks
 from rover.survey.marks import Models, target_of
 from rover.survey.position import Positions, codes_of, locate, rounded
 from rover.survey.setup import HeightChoice, Setup, parse_epoch_choice

@@ -22,8 +22,8 @@ from firmware_bridge.ntrip.sourcetable import Mountpoint
 from rover.geodesy.epochs import decimal_years, format_epoch
 from rover.geodesy.pack import ModelPack
 from rover.geodesy.transformer import Transformer
-from rover.service.correction_source import SourceMeaning, meaning_of
-from rover.service.endpoints import ReplayOptions, endpoint_for
+from rover.service.field.correction_source import SourceMeaning, meaning_of
+from rover.service.field.endpoints import ReplayOptions, endpoint_for
 from rover.survey.setup import EpochChoice, epoch_of_mountpoint, pinned
 
 _log = logging.getLogger(__name__)
