@@ -63,8 +63,8 @@ def baseline(
     from rover.cli import common
     from rover.cli.office_run import OfficeRun
     from rover.formats.logs.inputs import list_files
-    from rover.formats.rtklib.baseline import BaselineTask
     from rover.geodesy.frames import parse_frame
+    from rover.office.baseline.solve import BaselineTask
     from rover.survey.setup import parse_epoch_choice
 
     frame = parse_frame(base_frame) if base_frame else None

@@ -41,10 +41,10 @@ def convert(
     """
     from rover.cli import common
     from rover.formats.output import refuse_overwriting
-    from rover.formats.points.conversion import Conversion
     from rover.formats.points.reader import PointReader
     from rover.formats.points.writer import format_of
     from rover.geodesy.frames import parse_frame
+    from rover.office.convert import Conversion
 
     source_frame, target_frame, format_name = parse_frame(source), parse_frame(target), format_of(output, format)
     loaded = common.load_models(models, fit)

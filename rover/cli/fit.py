@@ -50,10 +50,10 @@ def fit(
     """
     from rover.cli import common
     from rover.formats.output import refuse_overwriting, write_atomically
-    from rover.formats.points.fit_points import match_points
     from rover.formats.points.reader import PointReader
     from rover.formats.report.fit_report import fit_page, fit_summary
     from rover.geodesy.frames import parse_frame
+    from rover.office.fit import match_points
     from rover.survey.fit_quality import make_fit
 
     pack, notes = common.load_models(models).pack, list[str]()

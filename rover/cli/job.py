@@ -32,7 +32,7 @@ def show(job: Name, models: o.ModelsFolder = None, data_dir: o.DataDir = None) -
     """Show each point's verdict and occupations."""
     from firmware_bridge.messages.fix import iso_posix
     from rover.cli.stored_job import open_job
-    from rover.formats.points.job_files import verdict_lines
+    from rover.formats.job_sheet import verdict_lines
 
     with open_job(job, data_dir, models) as (_, view):
         register = view.register()
@@ -66,8 +66,8 @@ def export(
 
     from rover.cli import common
     from rover.cli.stored_job import open_job, recomputed
+    from rover.formats.job_sheet import job_sheet
     from rover.formats.output import refuse_overwriting
-    from rover.formats.points.job_files import job_sheet
     from rover.formats.points.writer import format_of
     from rover.geodesy.frames import parse_frame
     from rover.survey.marks import target_of
@@ -110,9 +110,9 @@ def import_known(
     import secrets
 
     from rover.cli import common
-    from rover.formats.points.job_files import read_known_points
     from rover.formats.points.reader import PointReader
     from rover.geodesy.frames import parse_frame
+    from rover.office.known_points import read_known_points
     from rover.survey.records import JobSettings
     from rover.survey.store import JobStore
 

@@ -54,8 +54,8 @@ def check(
     """Verify a pack's checksums, and show what it holds."""
     import numpy as np
 
-    from rover.formats.pack_builder import differences_from_bundled
     from rover.geodesy.pack import load_pack
+    from rover.office.models import differences_from_bundled
 
     pack = load_pack(folder)
     print(_headline(pack))
@@ -94,7 +94,7 @@ def build(
     A quasi-geoid in LV95 or CH1903+ stands on the Bessel ellipsoid, and one in ETRS89 on GRS80.
     """
     from rover.cli import common
-    from rover.formats.pack_builder import PackRecipe, build_pack
+    from rover.office.models import PackRecipe, build_pack
 
     datum: Any = crs and crs.lower()
     method: Any = interpolation

@@ -13,12 +13,12 @@ import typer
 
 from rover.cli import common
 from rover.formats.catalogue import Words
-from rover.formats.office import JobTarget, Office, Outcome
+from rover.formats.job_sheet import job_sheet, verdict_lines
 from rover.formats.output import refuse_overwriting, write_atomically
 from rover.formats.points.appointments import read_appointments
-from rover.formats.points.job_files import job_sheet, verdict_lines
 from rover.formats.points.writer import format_of
 from rover.geodesy.errors import RoverError
+from rover.office.process import JobTarget, Office, Outcome
 from rover.survey.fit import Fit
 from rover.survey.job_view import JobView
 from rover.survey.marks import Models

@@ -8,7 +8,7 @@ import typer
 from rover.cli import options as o
 
 if TYPE_CHECKING:
-    from rover.formats.office import Office, Outcome
+    from rover.office.process import Office, Outcome
 
 
 def process(

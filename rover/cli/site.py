@@ -24,7 +24,7 @@ def site(
     from rover.cli import common
     from rover.formats.output import write_atomically
     from rover.formats.site_header import c_header
-    from rover.formats.site_model import build_site_model
+    from rover.office.site import build_site_model
     from rover.survey.setup import HeightChoice
 
     place, span = common.numbers_of("--centre", centre, 2), common.numbers_of("--heights", heights, 2)

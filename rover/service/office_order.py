@@ -64,9 +64,9 @@ def _run(
     order: OfficeOrder, files: Mapping[str, list[Path]], folder: Path, store: JobStore, models: Models
 ) -> dict[str, Any]:
     # Only the worker pays for these.
-    from rover.formats.office import JobTarget, Office
     from rover.formats.points.appointments import read_appointments
-    from rover.formats.rtklib.baseline import BaselineTask
+    from rover.office.baseline.solve import BaselineTask
+    from rover.office.process import JobTarget, Office
 
     day, notes, target = day_number(order.day) if order.day else None, list[str](), None
     choice = HeightChoice().overridden(order.height, order.epoch)

@@ -9,7 +9,7 @@ import hatanaka
 import pytest
 
 from rover import Transformer
-from rover.formats.rtklib import engine
+from rover.office.baseline import engine
 from tests.support.outside import shared, tool
 from tests.support.sentences import stay
 from tests.support.tables import numbers

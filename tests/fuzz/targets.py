@@ -22,13 +22,13 @@ from rover.formats.logs.recording import FIRST_LINE, Kind, RecordedSettings, enc
 from rover.formats.logs.solution import is_solution, read_solution
 from rover.formats.logs.summary import Summary
 from rover.formats.points.appointments import read_appointments
-from rover.formats.points.conversion import Conversion
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.reader import PointReader
 from rover.formats.points.writer import sheet_as_download
 from rover.geodesy.frames import parse_frame
 from rover.geodesy.manifest import parse_manifest
 from rover.geodesy.pack import load_pack
+from rover.office.convert import Conversion
 from rover.service.field.endpoints import ReplayOptions
 from rover.service.field.links import FieldLinks
 from rover.service.outputs.device import Device

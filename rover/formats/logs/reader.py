@@ -10,7 +10,7 @@ from rover.formats.logs.receiver_log import RecordingReader, read_receiver_log
 from rover.formats.logs.recording import is_recording
 from rover.formats.logs.solution import UnusableSolutionError, is_solution, read_solution
 from rover.formats.logs.summary import Summary
-from rover.formats.rtklib.rinex import is_rinex
+from rover.formats.rinex import is_rinex
 from rover.survey.setup import Setup
 from rover.survey.track import Stretch
 

@@ -10,11 +10,11 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 from pydantic import ConfigDict, Field
 
-from rover.formats.points.conversion import Conversion
 from rover.formats.points.reader import PointReader
 from rover.formats.points.writer import format_of, sheet_as_download
 from rover.geodesy.frames import parse_frame
 from rover.geodesy.transformer import Transformer
+from rover.office.convert import Conversion
 from rover.service.routes.common import FileOptions, TheService, download
 from rover.service.service import Service
 from rover.service.settings import Section

@@ -8,7 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 from pydantic import Field
 
-from rover.formats.points.job_files import job_sheet
+from rover.formats.job_sheet import job_sheet
 from rover.formats.points.writer import format_of, sheet_as_download
 from rover.geodesy.frames import parse_frame
 from rover.service.routes import answers

@@ -6,9 +6,9 @@ from typing import Any
 from fastapi import APIRouter, Request
 from fastapi.concurrency import run_in_threadpool
 
-from rover.formats.points.job_files import read_known_points
 from rover.formats.points.reader import PointReader
 from rover.geodesy.frames import parse_frame
+from rover.office.known_points import read_known_points
 from rover.service.routes.common import FileOptions, Id, TheService
 from rover.service.settings import Section
 

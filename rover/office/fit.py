@@ -2,12 +2,12 @@
 
 import math
 
-from rover.formats.points.conversion import Conversion
 from rover.formats.points.reader import PointReader
 from rover.geodesy.epochs import LHN95_EPOCH
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
 from rover.geodesy.pack import ModelPack
+from rover.office.convert import Conversion
 from rover.survey.fit import FitPoint
 from rover.survey.marks import Models
 

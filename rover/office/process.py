@@ -9,8 +9,8 @@ from typing import Any, BinaryIO
 from rover.formats.logs.inputs import fingerprint
 from rover.formats.logs.position_csv import PositionWriter
 from rover.formats.logs.reader import TrackReader
-from rover.formats.rtklib.baseline import BaselineTask, solve_baseline
 from rover.geodesy.errors import RoverError
+from rover.office.baseline.solve import BaselineTask, solve_baseline
 from rover.survey.marks import Models
 from rover.survey.position import locate
 from rover.survey.records import InputFile, Job, Occupation

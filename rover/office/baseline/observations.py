@@ -14,9 +14,9 @@ from rover.formats.logs.inputs import Input, list_files, open_inputs
 from rover.formats.logs.recording import Kind, is_recording, read_records
 from rover.formats.logs.summary import Summary
 from rover.formats.output import size_text
-from rover.formats.rtklib.engine import Engine
-from rover.formats.rtklib.rinex import Rinex, is_rinex
+from rover.formats.rinex import Rinex, is_rinex
 from rover.geodesy.errors import RoverError
+from rover.office.baseline.engine import Engine
 
 LARGEST_FILE = 2**30
 

@@ -14,14 +14,14 @@ from firmware_bridge.messages.rtcm import Xyz
 from rover.formats.logs.inputs import fingerprint, list_files, open_inputs
 from rover.formats.logs.solution import read_solution
 from rover.formats.logs.summary import Summary
-from rover.formats.rtklib.engine import Engine, find_engine
-from rover.formats.rtklib.observations import receive, typical_time
-from rover.formats.rtklib.rinex import Rinex
+from rover.formats.rinex import Rinex
 from rover.geodesy.epochs import decimal_years
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
 from rover.geodesy.pack import ModelPack
 from rover.geodesy.transformer import Transformer
+from rover.office.baseline.engine import Engine, find_engine
+from rover.office.baseline.observations import receive, typical_time
 from rover.survey.averaging import Average
 from rover.survey.baseline import geocentric
 from rover.survey.records import InputFile, Occupation

@@ -1,0 +1,1 @@
+"""The workflows that the command line and the app share."""
