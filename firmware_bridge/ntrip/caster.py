@@ -111,6 +111,9 @@ class Caster:
             self.base = (is_rtcm(frame) and rtcm.base_position(frame)) or self.base
         converted: dict[str, bytes | LinkError] = {}
         for client in self._sharing:
+            if not client.relay.open:  # it waits for its own first base, whatever the others have had
+                self._deliver(client, _converted(client, frames))
+                continue
             if client.mountpoint not in converted:
                 converted[client.mountpoint] = _converted(client, frames)
             self._deliver(client, converted[client.mountpoint])

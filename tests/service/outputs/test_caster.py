@@ -80,6 +80,23 @@ def test_a_base_off_the_grid_is_never_passed_off_as_moved(caster_on):
     eventually(lambda: "outside the Swiss grids" in network.log)
 
 
+@pytest.mark.parametrize("kind", ["--single-base", "--network-rtk"])
+def test_nothing_passes_on_a_moved_mountpoint_before_its_base(caster_on, kind):
+    caster = caster_on(OBSERVATIONS * 4, kind)
+    with ask(caster.port, request("EPOCH_2100")) as moved:
+        assert OBSERVATIONS in frames_on(caster, "MEASUREMENT")
+        eventually(lambda: "no 1005 or 1006 has come yet" in caster.log)
+        assert moved.recv(9999) == b"ICY 200 OK\r\n\r\n"
+
+
+def test_each_client_begins_with_a_moved_base_and_hears_of_no_other_epoch(caster_on):
+    caster = caster_on(OBSERVATIONS + base_message() + b"".join(map(message, (1300, 1301, 1302))) + OBSERVATIONS)
+    with ask(caster.port, request("EPOCH_2100")) as first:
+        read_until(first, lambda data: OBSERVATIONS in data)
+        numbers = [rtcm.message_number(frame) for frame in frames_on(caster, "EPOCH_2100")]
+    assert numbers[0] == 1005 and set(numbers) == {1005, 1077}
+
+
 def test_a_network_gets_each_clients_own_gga_on_its_own_connection(caster_on):
     caster = caster_on(mountpoint="VRS_LV95LN02")
     in_header = request("REFERENCE", f"Ntrip-GGA: {gga(lat=46.5).decode().strip()}")
