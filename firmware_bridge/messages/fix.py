@@ -46,6 +46,8 @@ class Fix:
     two_dimensional: bool = False
     """The receiver holds its altitude rather than measuring it."""
     dated_by_clock: bool = False
+    dated_by_user: bool = False
+    """With either of these, the stream itself gave only the time of day."""
     context: object = None
     """Whatever the joiner's owner had set when the position came, such as the settings in force."""
 

@@ -119,7 +119,8 @@ class FixJoiner:
                     return other
             if anchor is not None:
                 fix.day = (anchor.day or 0) + days_between(anchor.second_of_day or 0.0, second)
-                fix.dated_by_clock, self._anchor = anchor.dated_by_clock, fix
+                fix.dated_by_clock, fix.dated_by_user = anchor.dated_by_clock, anchor.dated_by_user
+                self._anchor = fix
         opened.append(fix)
         self._newest_time = time_text
         if len(opened) > _OPEN_EPOCHS:
@@ -162,7 +163,7 @@ class FixJoiner:
             fix.two_dimensional, fix.pdop, _ = self._gsa
         if second is not None and fix.day is None:
             if self._first_day is not None and not self._backdate:
-                self._set_date(fix, self._first_day)
+                self._set_date(fix, self._first_day, by_user=True)
             elif self.clock is not None and self._positions >= _EPOCHS_BEFORE_CLOCK and clock_is_set(self.clock):
                 self._set_date(fix, nearest_day(second, self.clock), by_clock=True)
         self.latest = fix
@@ -178,7 +179,7 @@ class FixJoiner:
         day = nmea.read_rmc_day(fields) if fields[0].endswith(b"RMC") else nmea.read_zda_day(fields)
         if fields[1]:
             fix = self._epoch(fields[1])
-            if day is not None and (day != fix.day or fix.dated_by_clock):
+            if day is not None and (day != fix.day or fix.dated_by_clock or fix.dated_by_user):
                 self._set_date(fix, day)
 
     def _read_gsa(self, fields: list[bytes]) -> None:
@@ -190,11 +191,11 @@ class FixJoiner:
                 fix.two_dimensional, fix.pdop = reading
                 self.updates += fix is self.latest
 
-    def _set_date(self, dated: Fix, day: int, by_clock: bool = False) -> None:
+    def _set_date(self, dated: Fix, day: int, by_clock: bool = False, by_user: bool = False) -> None:
         """Date one fix, and from it those before and after that have no sure date yet."""
         waiting = [fix for fix in self._undated + self._open if fix.second_of_day is not None]
         place = next(index for index, fix in enumerate(waiting) if fix is dated)
-        dated.day, dated.dated_by_clock = day, by_clock
+        dated.day, dated.dated_by_clock, dated.dated_by_user = day, by_clock, by_user
         for neighbours, direction in (waiting[place::-1], -1), (waiting[place:], 1):
             for known, fix in pairwise(neighbours):
                 if direction < 0 and fix.day is not None and not fix.dated_by_clock:
@@ -203,7 +204,7 @@ class FixJoiner:
                 fix.day = (known.day or 0) + direction * days_between(
                     earlier.second_of_day or 0, later.second_of_day or 0
                 )
-                fix.dated_by_clock = by_clock
+                fix.dated_by_clock, fix.dated_by_user = by_clock, by_user
         self._anchor = waiting[-1]
         self._complete += self._undated
         self._undated = []
@@ -212,7 +213,7 @@ class FixJoiner:
     def _stop_waiting(self) -> None:
         first = next((fix for fix in self._undated if fix.second_of_day is not None), None)
         if first is not None and self._first_day is not None:
-            self._set_date(first, self._first_day)
+            self._set_date(first, self._first_day, by_user=True)
         self._complete += self._undated
         self._undated = []
 
