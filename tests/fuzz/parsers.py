@@ -10,11 +10,11 @@ def fuzz_one(seconds, name):
     import atheris
 
     with atheris.instrument_imports(include=["rover", "firmware_bridge"]):
-        from tests.fuzz import targets
+        from tests.fuzz.seeds import SEEDS
 
-    target = getattr(targets, name)
+    target = next(target for target in SEEDS if target.__name__ == name)
     corpus = Path(tempfile.mkdtemp(prefix=f"rover-fuzz-{name}-"))
-    for number, seed in enumerate(targets.SEEDS[target]):
+    for number, seed in enumerate(SEEDS[target]):
         (corpus / str(number)).write_bytes(seed)
     limits = [
         f"-max_total_time={seconds}",
@@ -28,7 +28,7 @@ def fuzz_one(seconds, name):
 
 
 def main(seconds="60", *names):
-    from tests.fuzz.targets import SEEDS
+    from tests.fuzz.seeds import SEEDS
 
     failed = False
     for name in names or [target.__name__ for target in SEEDS]:

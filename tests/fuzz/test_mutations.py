@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.fuzz.targets import SEEDS
+from tests.fuzz.seeds import SEEDS
 
 NASTY = [b"nan", b"inf", b"-1", b"1e999", b"9" * 40, b"\0", b"\xff", b'"', b",", b"\n", b"", b"null", b"[]"]
 
