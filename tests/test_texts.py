@@ -30,13 +30,13 @@ def test_translations_take_the_same_values():
 
 def test_every_key_and_code_has_a_text():
     wanted = found(r'\bt\("([\w.-]+\w)"[,)]', "rover/ui/js/**/*.js", "rover/formats/templates/*.html")
-    wanted |= {f"finding.{code}" for code in found(r'Finding\(\s*"(\w+)"', "rover/**/*.py")}
+    wanted |= {f"doubt.{code}" for code in found(r'(?<![\w.])(?:note|warning|no_number)\(\s*"(\w+)"', "rover/**/*.py")}
     wanted |= {
         f"link.{code}"
         for code in found(r'LinkError\(\s*"(\w+)"', "firmware_bridge/links/*.py", "firmware_bridge/ntrip/client.py")
     }
     wanted |= {
-        f"note.{note.name.lower()}"
+        f"doubt.{note.name.lower()}"
         for notes in (Reason, Caution, FixReason, FixCaution)
         for note in notes
         if note != "ok"

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 from rover.geodesy.errors import RoverError
-from rover.survey.finding import Finding
+from rover.survey.doubts import Doubt
 from rover.survey.position import codes_of
 
 LANGUAGES = ("en", "de", "fr", "it")
@@ -14,11 +14,11 @@ LANGUAGES = ("en", "de", "fr", "it")
 
 
 @cache
-def _entries() -> dict[str, list[str]]:
-    entries: dict[str, list[str]] = {}
+def entries() -> dict[str, list[str]]:
+    merged: dict[str, list[str]] = {}
     for file in (files("rover") / "ui" / "text").iterdir():
-        entries |= json.loads(file.read_bytes())
-    return entries
+        merged |= json.loads(file.read_bytes())
+    return merged
 
 
 class Words:
@@ -28,7 +28,7 @@ class Words:
         self.language, self._place = language, LANGUAGES.index(language)
 
     def __call__(self, key: str, **values: object) -> str:
-        return re.sub(r"\{(\w+)\}", lambda found: str(values[found[1]]), _entries()[key][self._place])
+        return re.sub(r"\{(\w+)\}", lambda found: str(values[found[1]]), entries()[key][self._place])
 
     def frame(self, text: str) -> str:
         """With this language's own frame names, such as MN95 and NF02."""
@@ -36,14 +36,14 @@ class Words:
 
     def notes(self, text: str) -> str:
         """A position's status or warning."""
-        return self.frame(" ".join(self(f"note.{code}") for code in codes_of(text)))
+        return self.frame(" ".join(self(f"doubt.{code}") for code in codes_of(text)))
 
-    def finding(self, finding: Finding) -> str:
-        values = {name: f"{value:g}" if isinstance(value, float) else value for name, value in finding.values.items()}
+    def doubt(self, doubt: Doubt) -> str:
+        values = {name: f"{value:g}" if isinstance(value, float) else value for name, value in doubt.values.items()}
         if "time" in values:
             values["time"] = str(values["time"])[:19].replace("T", " ") + " UTC"
         if "reason" in values:
-            values["reason"] = " ".join(self(f"note.{code}") for code in str(values["reason"]).split())
+            values["reason"] = " ".join(self(f"doubt.{code}") for code in str(values["reason"]).split())
         if "fix" in values:
             values["fix"] = self(f"fix.{values['fix']}")
-        return self.frame(self(f"finding.{finding.code}", **values))
+        return self.frame(self(f"doubt.{doubt.code}", **values))

@@ -30,7 +30,7 @@ def job_sheet(register: Register, format_name: str) -> Sheet:
                 str(len(occupations)),
                 number_text(assessment.sigma_position or math.nan, 4),
                 assessment.verdict,
-                " ".join(map(words.finding, assessment.findings)),
+                " ".join(map(words.doubt, assessment.findings)),
                 guard(" / ".join(dict.fromkeys(occupation.origin for occupation in occupations))),
             ]
             yield SheetRow(
@@ -60,6 +60,6 @@ def verdict_lines(register: Register) -> list[str]:
 
     return [
         f"{point.name}: {point.assessment.verdict}, {height(point)}. "
-        + " ".join(map(words.finding, point.assessment.findings))
+        + " ".join(map(words.doubt, point.assessment.findings))
         for point in register.points
     ]

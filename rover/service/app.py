@@ -10,6 +10,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.requests import ClientDisconnect
 
 from firmware_bridge.errors import BridgeError
+from rover.formats import catalogue
 from rover.geodesy.errors import NotFoundError, RoverError
 from rover.service.access import Guard
 from rover.service.field.occupying import BusyError
@@ -67,6 +68,7 @@ def create_app(service: Service) -> FastAPI:
     for kind in RoverError, BridgeError, RequestValidationError, ClientDisconnect:
         app.add_exception_handler(kind, _as_message)
     mimetypes.add_type("text/javascript", ".js")  # some Windows installations call it plain text, which modules refuse
+    app.get("/texts.json", include_in_schema=False)(lambda: JSONResponse(catalogue.entries()))
     app.mount("/", StaticFiles(directory=_UI, html=True))
     settings = service.settings.service
     app.add_middleware(Guard, token=service.token, names=(settings.host, *settings.allowed_hosts))

@@ -8,7 +8,7 @@ from itertools import combinations
 from typing import Literal, NamedTuple, TypeAlias
 
 from firmware_bridge.messages.fix import Quality, iso_posix
-from rover.survey.finding import Finding
+from rover.survey.doubts import Doubt, note, warning
 from rover.survey.position import codes_of
 from rover.survey.records import Occupation
 from rover.survey.rules import Rules, Tolerance
@@ -39,7 +39,7 @@ class Visit(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Assessment:
     verdict: Verdict
-    findings: list[Finding]
+    findings: list[Doubt]
     weights: list[float]
     """Each visit's share in the point's mean."""
     sigma_position: float | None = None
@@ -58,15 +58,15 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance) -> Asses
     located = [visit for visit in visits if not math.isnan(visit.h)]
     if not located:
         return Assessment(
-            "rejected", [Finding("no_result", {"reason": " ".join(codes_of(visits[0].status))})], [0.0] * len(visits)
+            "rejected", [warning("no_result", **{"reason": " ".join(codes_of(visits[0].status))})], [0.0] * len(visits)
         )
     counted = [visit for visit in located if visit.occupation.fix == Quality.FIXED]
     findings = []
     if not counted:
         counted = located
-        findings.append(Finding("not_fixed", {"fix": located[0].occupation.fix}))
+        findings.append(warning("not_fixed", **{"fix": located[0].occupation.fix}))
     elif len(counted) < len(visits):
-        findings.append(Finding("left_out", {"count": len(visits) - len(counted)}))
+        findings.append(note("left_out", **{"count": len(visits) - len(counted)}))
 
     sessions, due = _sessions(counted, rules)
     sizes = Counter(sessions)
@@ -88,14 +88,14 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance) -> Asses
         findings += _against_limit("height", sigma_h, reliability_h, tolerance.height, rules)
     elif len(counted) > len(sizes):
         minutes = max(counted[-1].occupation.start - (due - rules.seconds_between_occupations), 0.0) / 60
-        findings.append(Finding("too_soon", {"minutes": round(minutes), "time": iso_posix(due)}))
+        findings.append(warning("too_soon", minutes=round(minutes), time=iso_posix(due)))
     else:
-        findings.append(Finding("second_due", {"time": iso_posix(due)}))
+        findings.append(warning("second_due", **{"time": iso_posix(due)}))
     findings += _base_findings(counted, rules)
 
     gravity = max((_GRAVITY.get(finding.code, 0) for finding in findings), default=0)
     if not gravity:
-        findings.insert(0, Finding("agree" if len(counted) > 1 else "measured_once", {"count": len(sizes)}))
+        findings.insert(0, warning("agree" if len(counted) > 1 else "measured_once", **{"count": len(sizes)}))
     shares = {id(visit): weight * sigma_h**2 for visit, weight in zip(counted, weights_up, strict=True)}
     return Assessment(
         _VERDICTS[gravity],
@@ -135,7 +135,7 @@ def _quality(weights: list[float], sessions: list[int], rules: Rules) -> tuple[f
 
 def _compare(
     visits: Sequence[Visit], across: list[float], up: list[float], rules: Rules
-) -> tuple[float, float, list[Finding]]:
+) -> tuple[float, float, list[Doubt]]:
     """The largest normalised difference between any two occupations, in position and in height."""
     position = height = (0.0, 0.0)
     for i, j in combinations(range(len(visits))[-_MOST_COMPARED:], 2):
@@ -143,32 +143,32 @@ def _compare(
         position = max(position, (apart / math.hypot(across[i], across[j]), apart))
         height = max(height, (above / math.hypot(up[i], up[j]), above))
     findings = [
-        Finding(
+        warning(
             f"{axis}_{'rejected' if residual > rules.rejected_above else 'suspect'}",
-            {"cm": round(difference * 100, 1), "w": round(residual, 2)},
+            **{"cm": round(difference * 100, 1), "w": round(residual, 2)},
         )
         for axis, (residual, difference) in (("position", position), ("height", height))
         if residual > rules.suspect_above
     ]
     if height[0] > rules.suspect_above >= position[0]:
         poles = sorted({f"{visit.occupation.setup.pole:.3f}" for visit in visits})
-        findings.append(Finding("pole_likely", {"poles": " / ".join(poles[:4])}))
+        findings.append(warning("pole_likely", **{"poles": " / ".join(poles[:4])}))
     return position[0], height[0], findings
 
 
-def _against_limit(axis: str, sigma: float, reliability: float | None, limit: float, rules: Rules) -> Iterator[Finding]:
+def _against_limit(axis: str, sigma: float, reliability: float | None, limit: float, rules: Rules) -> Iterator[Doubt]:
     for name, value, allowed in (
         ("precision", sigma, limit),
         ("reliability", reliability, rules.reliability_ratio * limit),
     ):
         if value is not None and value > allowed + 1e-9:
-            yield Finding(f"{axis}_{name}", {"cm": round(value * 100, 1), "limit": round(allowed * 100, 1)})
+            yield warning(f"{axis}_{name}", **{"cm": round(value * 100, 1), "limit": round(allowed * 100, 1)})
 
 
-def _base_findings(visits: Sequence[Visit], rules: Rules) -> Iterator[Finding]:
+def _base_findings(visits: Sequence[Visit], rules: Rules) -> Iterator[Doubt]:
     length = max(visit.occupation.baseline or 0.0 for visit in visits)
     if length > rules.longest_baseline:
-        yield Finding("baseline_long", {"km": round(length / 1000, 1), "limit": rules.longest_baseline / 1000})
+        yield warning("baseline_long", **{"km": round(length / 1000, 1), "limit": rules.longest_baseline / 1000})
     climb = max(abs(visit.occupation.base_height_difference or 0.0) for visit in visits)
     if climb > rules.base_height_difference:
-        yield Finding("base_height", {"metres": round(climb), "limit": rules.base_height_difference})
+        yield warning("base_height", **{"metres": round(climb), "limit": rules.base_height_difference})

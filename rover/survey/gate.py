@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from firmware_bridge.messages.fix import Fix, Quality
 from rover.geodesy.errors import RoverError
-from rover.survey.finding import Finding
+from rover.survey.doubts import Doubt, note, warning
 from rover.survey.position import reported_height
 from rover.survey.setup import Setup
 
@@ -22,16 +22,16 @@ class Gate:
         if not all(0 < limit <= 1000 for limit in (self.sigma_h, self.correction_age, self.pdop)):
             raise RoverError("The limits on sigma, correction age and PDOP must be above 0, and 1000 at most.")
 
-    def objection(self, fix: Fix, setup: Setup) -> Finding | None:
+    def objection(self, fix: Fix, setup: Setup) -> Doubt | None:
         if fix.quality is not Quality.FIXED:
-            return Finding("gate_fix", {"fix": str(fix.quality or Quality.NONE)})
+            return note("gate_fix", **{"fix": str(fix.quality or Quality.NONE)})
         if reported_height(fix, setup) is None or fix.seconds is None or setup.unsettled:
-            return Finding("gate_height")
+            return note("gate_height")
         for code, value, limit in (
             ("gate_sigma", fix.sigma_h, self.sigma_h),
             ("gate_age", fix.correction_age, self.correction_age),
             ("gate_pdop", fix.pdop, self.pdop),
         ):
             if value is not None and value > limit:
-                return Finding(code, {"value": value, "limit": limit})
+                return warning(code, **{"value": value, "limit": limit})
         return None

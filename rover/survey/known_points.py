@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from rover.geodesy.epochs import format_epoch
 from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
 from rover.geodesy.transformer import Transformer
+from rover.survey.doubts import Doubt, note, warning
 from rover.survey.evaluation import marks_of
-from rover.survey.finding import Finding
 from rover.survey.marks import Marks, Models
 from rover.survey.records import KnownPoint, Occupation
 from rover.survey.rules import Rules
@@ -40,7 +40,7 @@ class Check:
     d_h: float
     """Measured less known; NaN where they cannot be compared."""
     agrees: bool
-    findings: list[Finding]
+    findings: list[Doubt]
 
 
 def check_on(known: KnownPoint, occupation: Occupation, models: Models, rules: Rules) -> Check:
@@ -51,11 +51,11 @@ def check_on(known: KnownPoint, occupation: Occupation, models: Models, rules: R
     up = rules.suspect_above * max(rules.a_priori_height, occupation.sigma_h)
     if not math.hypot(d_e, d_n) <= across:
         code = "cause_itrf" if _fits_itrf(marks, known, models) else "cause_position"
-        return Check(d_e, d_n, d_h, False, [Finding(code)])
+        return Check(d_e, d_n, d_h, False, [warning(code)])
     if math.isnan(d_h):
-        return Check(d_e, d_n, d_h, True, [Finding("check_position_only")])
+        return Check(d_e, d_n, d_h, True, [note("check_position_only")])
     if abs(d_h) <= up:
-        return Check(d_e, d_n, d_h, True, [Finding("check_agrees")])
+        return Check(d_e, d_n, d_h, True, [note("check_agrees")])
     return Check(d_e, d_n, d_h, False, _height_causes(d_h, h, marks, known, occupation, models))
 
 
@@ -68,25 +68,25 @@ def _fits_itrf(marks: Marks, known: KnownPoint, models: Models) -> bool:
 
 def _height_causes(
     d_h: float, h: float, marks: Marks, known: KnownPoint, occupation: Occupation, models: Models
-) -> list[Finding]:
+) -> list[Doubt]:
     """Every slip that would explain the difference, the best fitting first. A wrong pole always could."""
     setup, plain = occupation.setup, Models(models.pack)
     others = {name: plain.express(marks, Frame("lv95", name)) for name in ("ln02", "lhn95", "chvrf", "ellipsoid")}
-    slips = [(h - other.h[0], Finding("cause_system", {"frame": other.frame})) for other in others.values()]
-    slips.append((h - marks.h[0], Finding("cause_system", {"frame": "ETRS89 ellipsoid"})))
+    slips = [(h - other.h[0], warning("cause_system", **{"frame": other.frame})) for other in others.values()]
+    slips.append((h - marks.h[0], warning("cause_system", **{"frame": "ETRS89 ellipsoid"})))
     htrans = others["ln02"].h[0] - others["lhn95"].h[0]
     slips.append(
-        (-htrans, Finding("cause_not_shifted"))
+        (-htrans, warning("cause_not_shifted"))
         if setup.source_heights == "ln02"
-        else (htrans, Finding("cause_shifted"))
+        else (htrans, warning("cause_shifted"))
     )
     if setup.drop:
-        slips.append((-setup.drop, Finding("cause_tilt")))
+        slips.append((-setup.drop, warning("cause_tilt")))
     fitting = sorted(
         (slip for slip in slips if abs(slip[0] - d_h) <= _HEIGHT_MATCH), key=lambda slip: abs(slip[0] - d_h)
     )
     entered = 0.0 if setup.tilt_compensated else setup.pole
-    pole = Finding("cause_pole", {"pole": f"{entered:.3f}", "needed": f"{entered + d_h:.3f}"})
+    pole = warning("cause_pole", **{"pole": f"{entered:.3f}", "needed": f"{entered + d_h:.3f}"})
     return [*(finding for _, finding in fitting), pole]
 
 

@@ -40,7 +40,7 @@ def test_a_whole_job(serve, started, open_app):
         page.get_by_label(label, exact=True).fill(value)
     tap(page, "Show list")
     page.locator("dialog .item").first.click()
-    expect(page.get_by_label("Mountpoint")).to_have_value("NEAR")
+    expect(page.get_by_role("textbox", name="Mountpoint")).to_have_value("NEAR")
     tap(page, "Connect")
     expect(page.locator("#corrections-state")).to_contain_text("Receiving from")
     expect(page.locator("#base")).to_contain_text("1005")

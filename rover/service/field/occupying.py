@@ -9,7 +9,7 @@ from firmware_bridge.messages.fix import Fix
 from rover.geodesy.errors import RoverError
 from rover.service.field.links import FieldLinks
 from rover.survey.averaging import Stay
-from rover.survey.finding import Finding
+from rover.survey.doubts import Doubt, note
 from rover.survey.gate import Gate
 from rover.survey.position import reported_height
 from rover.survey.records import Occupation, TracePoint, check_labels
@@ -46,7 +46,7 @@ class _Run:
         self.stay: Stay | None = None
         self._by_receiver = self._by_clock = 0.0
         self.skipped = 0
-        self.waiting: Finding | None = None
+        self.waiting: Doubt | None = None
         self.error: str | None = None
         self.result: Occupation | None = None
         self.trace: list[TracePoint] = []
@@ -70,7 +70,7 @@ class _Run:
             self._start_again(setup)
         assert self.stay is not None
         if not self.stay.offer(fix):
-            self.waiting, self.skipped = Finding("gate_moving"), self.skipped + 1
+            self.waiting, self.skipped = note("gate_moving"), self.skipped + 1
             if self.stay.has_left(fix):
                 self._start_again(setup)
         elif previous and self.stay.average.count > 1:
@@ -127,7 +127,7 @@ class Occupier:
             return None
         waiting = run.waiting
         if run.state == "running" and live.stale:
-            waiting = Finding("gate_stale")
+            waiting = note("gate_stale")
         return {
             **{name: getattr(run.order, name) for name in ("job", "request", "name", "purpose", "seconds")},
             "state": run.state,

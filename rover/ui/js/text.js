@@ -3,13 +3,11 @@
 import { preferences } from "./preferences.js";
 
 export const LANGUAGES = { en: "English", de: "Deutsch", fr: "Français", it: "Italiano" };
-const FILES = ["app", "survey", "report"];
 
 let entries = {};
 
 export async function loadTexts() {
-  const parts = await Promise.all(FILES.map(async (name) => (await fetch(`text/${name}.json`)).json()));
-  entries = Object.assign({}, ...parts);
+  entries = await (await fetch("texts.json")).json();
 }
 
 export function language() {
@@ -31,15 +29,15 @@ export function t(key, values = {}) {
   return frame(lookUp(key) ?? key).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
-export const notes = (codes) => codes.map((code) => t(`note.${code}`)).join(" ");
+export const notes = (codes) => codes.map((code) => t(`doubt.${code}`)).join(" ");
 
-export function finding({ code, values }) {
+export function doubt({ code, values }) {
   const worded = { ...values };
   if (values.time) worded.time = fromClock(Date.parse(values.time));
   if (values.fix) worded.fix = t(`fix.${values.fix}`);
   if (values.frame) worded.frame = frame(values.frame);
   if (values.reason) worded.reason = notes(values.reason.split(" "));
-  return t(`finding.${code}`, worded);
+  return t(`doubt.${code}`, worded);
 }
 
 /** The service's English is more exact, since it can name the port or the host's answer. */

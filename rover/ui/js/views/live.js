@@ -65,7 +65,7 @@ function heightSwitches({ height, epoch }) {
 function askForYear(current) {
   const year = numberField(t("epoch.year"), current, { classes: ".large", placeholder: "2050.0", autofocus: true });
   const apply = () => {
-    if (!(year.number >= 1500 && year.number <= 2999.99)) throw new Error(t("note.bad_epoch"));
+    if (!(year.number >= 1500 && year.number <= 2999.99)) throw new Error(t("doubt.bad_epoch"));
     chooseHeight({ epoch: year.number });
     panel.close();
   };

@@ -4,7 +4,7 @@ import { api, insist, newRequestId } from "../api.js";
 import { h, put, redraw } from "../dom.js";
 import { prefer, preferences } from "../preferences.js";
 import { state } from "../state.js";
-import { coordinate, finding, frame, notes, number, signed, t } from "../text.js";
+import { coordinate, doubt, frame, notes, number, signed, t } from "../text.js";
 import { button, facts } from "../widgets.js";
 
 let outcome = null;
@@ -70,7 +70,7 @@ export function occupationPanel(scope, purpose, idle, onStored = () => {}) {
     if (busy.hidden) return;
     put(title, t("measure.running", { name: run.name }));
     Object.assign(progress, { max: run.seconds, value: run.elapsed });
-    put(waiting, run.error ?? (run.waiting && finding(run.waiting)));
+    put(waiting, run.error ?? (run.waiting && doubt(run.waiting)));
     put(
       counts,
       `${number(run.elapsed, 0)} / ${run.seconds} s · ${t("measure.samples", { count: run.samples })} · ${t("measure.skipped", { count: run.skipped })}`,
@@ -90,7 +90,7 @@ export function checkFacts(check) {
   ];
   return [
     facts(axes.map(([name, value]) => [name, `${signed(value)} m`])),
-    check.findings.map((found) => h("p", {}, finding(found))),
+    check.findings.map((found) => h("p", {}, doubt(found))),
   ];
 }
 
@@ -104,7 +104,7 @@ export function pointFacts(point) {
       point.fit && [t("job.fit"), point.fit],
     ]),
     point.notes.length > 0 && h("p", {}, notes(point.notes)),
-    point.findings.map((found) => h("p", {}, finding(found))),
+    point.findings.map((found) => h("p", {}, doubt(found))),
   ];
 }
 
