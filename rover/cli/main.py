@@ -4,6 +4,8 @@ import gc
 import logging
 import os
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -20,6 +22,10 @@ for helper in caster.caster, site.site, links.ports, links.mountpoints:
     app.command()(helper)
 app.add_typer(job.app, name="job")
 app.add_typer(models.app, name="models")
+for name in "level", "adjust", "receiver", "antennas":
+    if find_spec(f"rover.cli.{name}"):
+        module = import_module(f"rover.cli.{name}")
+        app.add_typer(module.app, name=name) if hasattr(module, "app") else app.command()(getattr(module, name))
 
 
 def _show_version(wanted: bool) -> None:

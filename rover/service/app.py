@@ -1,6 +1,8 @@
 """The HTTP application: the routes, the app's files, and errors as plain messages."""
 
 import mimetypes
+import pkgutil
+from importlib import import_module
 from pathlib import Path
 
 from fastapi import FastAPI, Request
@@ -12,22 +14,10 @@ from starlette.requests import ClientDisconnect
 from firmware_bridge.errors import BridgeError
 from rover.formats import catalogue
 from rover.geodesy.errors import NotFoundError, RoverError
+from rover.service import routes
 from rover.service.access import Guard
 from rover.service.field.occupying import BusyError
-from rover.service.routes import (
-    convert,
-    demo,
-    device,
-    epochs,
-    explanation,
-    jobs,
-    known,
-    occupations,
-    office,
-    position,
-    setup,
-    status,
-)
+from rover.service.routes import convert, device, position, status
 from rover.service.service import Service
 from rover.service.settings import describe_invalid
 
@@ -63,8 +53,10 @@ def create_app(service: Service) -> FastAPI:
     for router in position.router, status.router, convert.router:
         app.include_router(router, prefix="/api/v1", tags=["public"])
     app.include_router(device.router, prefix="/device/v1", tags=["public"])
-    for module in explanation, jobs, occupations, known, setup, epochs, office, demo:
-        app.include_router(module.router, prefix="/api/v1", tags=["app"])
+    for found in pkgutil.iter_modules(routes.__path__):
+        module = import_module(f"{routes.__name__}.{found.name}")
+        if hasattr(module, "router") and module not in (position, status, convert, device):
+            app.include_router(module.router, prefix="/api/v1", tags=["app"])
     for kind in RoverError, BridgeError, RequestValidationError, ClientDisconnect:
         app.add_exception_handler(kind, _as_message)
     mimetypes.add_type("text/javascript", ".js")  # some Windows installations call it plain text, which modules refuse
