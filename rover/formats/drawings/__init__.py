@@ -1,0 +1,1 @@
+"""Drawings: CAD, cadastre and GIS files, read into one model and written from it."""
