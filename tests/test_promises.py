@@ -63,6 +63,11 @@ def test_a_fit_of_version_1_opens_whole(rover, tmp_path):
     assert route.transform(e=CENTRE[0], n=CENTRE[1], h=700).h == pytest.approx(float(fitted["h"]), abs=1e-4)
 
 
+def test_a_fit_of_version_2_opens_whole():
+    fit = package.load_fit(SAMPLES / "fit-2.json")
+    assert (fit.gnss_epoch, fit.points) == ("static", package.load_fit(SAMPLES / "fit-1.json").points)
+
+
 def test_a_model_pack_of_version_1_opens_whole(tmp_path):
     # The sample leaves out its copy of the national grids, for their size.
     shutil.copytree(SAMPLES / "pack-1", shutil.copytree(bundled_folder(), tmp_path / "pack"), dirs_exist_ok=True)

@@ -1,5 +1,6 @@
 """One block of points through the whole chain: source position -> LV95 and Bessel height -> target."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,17 @@ class Route:
     target: Frame
     pack: ModelPack
     fit: LocalFit | None
+    """Only where the height enters or leaves the fitted frame."""
+
+    def is_static(self, frame: Frame) -> bool:
+        """A fit that was made from static heights shares their uncertain epoch."""
+        return frame.static or bool(frame.fit and self.fit and self.fit.gnss_epoch == "static")
+
+    def fit_cautions(self) -> Iterator[Caution]:
+        if self.fit is not None and self.fit.pack != self.pack.identity:
+            yield Caution.FIT_OTHER_PACK
+        if self.fit is not None and self.fit.gnss_epoch != "static" and (self.source.static or self.target.static):
+            yield Caution.FIT_NOT_STATIC
 
 
 class Chain:
@@ -99,7 +111,7 @@ class Chain:
         if timing.moves:
             h_bessel = heights.moved_in_time(site, h_bessel, timing.start, timing.end)
         self.h_bessel_out = h_bessel
-        h_target = heights.from_bessel(target.height, site, h_bessel, timing.end)
+        h_target = heights.from_bessel(target.system, site, h_bessel, timing.end)
         if self.route.fit is not None:
             self._refuse(np.isnan(site.local_correction) & ~self._heightless, Reason.OFF_FIT)
         unmodelled = np.isnan(h_target)
@@ -108,8 +120,8 @@ class Chain:
             h_bessel = choose(unmodelled, _ASSUMED_HEIGHT, h_bessel)
         if self._physical:
             self._caution(~site.in_core, Caution.GRID_EXTENSION)
-        if timing.target_epoch_ignored:
-            self.cautions |= CAUTION_BITS[Caution.STATIC]
+        for caution in filter(None, (timing.caution, *self.route.fit_cautions())):
+            self.cautions |= CAUTION_BITS[caution]
 
         if target.position == "lv95":
             return site.east, site.north, h_target
@@ -131,15 +143,15 @@ class Chain:
                 east, north = pack.mesh.to_lv95(east, north)
                 self._refuse(np.isnan(east), Reason.OFF_MESH)
             site = Site(pack, fit, east, north, h)
-            return site, heights.to_bessel(source.height, site, h, self.timing.start)
+            return site, heights.to_bessel(source.system, site, h, self.timing.start)
 
         site, h_bessel = self._project(h)
         if source.height == "ellipsoid":
             return site, h_bessel
         # Taking a height above sea level for an ellipsoidal one misplaces the point by 1 mm; a second pass mends that.
-        shortfall = heights.to_bessel(source.height, site, h, self.timing.start) - h_bessel
+        shortfall = heights.to_bessel(source.system, site, h, self.timing.start) - h_bessel
         site, _ = self._project(h + np.nan_to_num(shortfall))
-        return site, heights.to_bessel(source.height, site, h, self.timing.start)
+        return site, heights.to_bessel(source.system, site, h, self.timing.start)
 
     def _project(self, h_ellipsoid: Floats) -> tuple[Site, Floats]:
         self.etrs89_in = self._to_etrs89(h_ellipsoid)

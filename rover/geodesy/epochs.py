@@ -11,6 +11,8 @@ from rover.geodesy.errors import RoverError
 FIRST_EPOCH = 1500.0
 LAST_EPOCH = 2999.99
 LHN95_EPOCH = 1993.0
+STATIC_YEARS = 15.0
+"""One sigma of the true epoch of today's static coordinates, such as AGNES's, which count as LHN95_EPOCH."""
 
 _YEARS = np.arange(1.0, 10_001.0)
 _YEAR_STARTS = (_YEARS - 1970).astype(np.int64).astype("datetime64[Y]").astype("datetime64[s]").astype(np.float64)

@@ -11,7 +11,7 @@ from rover.geodesy import heights
 from rover.geodesy.arrays import Floats
 from rover.geodesy.chain import CAUTION_BITS, Chain
 from rover.geodesy.ellipsoid import DATUM_SHIFT, Geocentric, etrs89_to_ch1903plus
-from rover.geodesy.frames import CHVRF_HEIGHTS, Frame, height_label
+from rover.geodesy.frames import CHVRF_HEIGHTS, FITTED_LN02, Frame, height_label
 from rover.geodesy.outcome import Reason
 from rover.geodesy.projection import unproject
 from rover.geodesy.site import Site
@@ -110,7 +110,7 @@ def _plane_steps(chain: Chain, site: Site, has_height: bool) -> Iterator[Step]:
 
 
 def _height_steps(chain: Chain, site: Site) -> Iterator[Step]:
-    source, target, timing = chain.route.source.height, chain.route.target.height, chain.timing
+    source, target, timing = chain.route.source.system, chain.route.target.system, chain.timing
     before = _rungs(source, site, chain.h_bessel_in, timing.start)
     after = _rungs(target, site, chain.h_bessel_out, timing.end)
     if not timing.moves:
@@ -160,11 +160,12 @@ def _rungs(system: str, site: Site, h_bessel: Floats, epoch: Floats) -> list[Ste
         values = [value("H", "lhn95"), grid("korrektur"), grid("bougan", "mGal"), value("H*", system)]
         formula = "H* = H + korrektur + bougan · H / 980000"
         return [*below("lhn95"), step(system, "LHN95 normal height, by HTRANS", formula, *values)]
-    if system == "ln02":
-        fit = [] if site.fit is None else [("fit", site.local_correction, "m")]
-        formula = "LN02 = H* - norm_ln02" + ("" if site.fit is None else f" + fit ({site.fit.name})")
+    if system in ("ln02", FITTED_LN02):
+        fit = site.fit if system == FITTED_LN02 else None
+        formula = "LN02 = H* - norm_ln02" + ("" if fit is None else f" + fit ({fit.name})")
         values = [value("H*", "lhn95-normal"), grid("norm_ln02")]
-        rung = step(system, "LN02 height, by HTRANS", formula, *values, *fit, value("LN02", system))
+        correction = [] if fit is None else [("fit", site.local_correction, "m")]
+        rung = step("ln02", "LN02 height, by HTRANS", formula, *values, *correction, value("LN02", system))
         return [*below("lhn95-normal"), rung]
     if system in CHVRF_HEIGHTS[1:]:
         title, formula, name = {

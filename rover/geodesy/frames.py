@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from rover.geodesy.epochs import checked_epoch, format_epoch
+from rover.geodesy.epochs import LHN95_EPOCH, checked_epoch, format_epoch
 from rover.geodesy.errors import RoverError
 
 _GEOGRAPHIC, _GEOCENTRIC, _PROJECTED = ("lat", "lon", "h"), ("x", "y", "z"), ("e", "n", "h")
@@ -20,6 +20,7 @@ POSITION_COLUMNS = {
 }
 CHVRF_HEIGHTS = ("chvrf", "chvrf-zero-tide", "geopotential")
 HEIGHTS = ("ellipsoid", *CHVRF_HEIGHTS, "lhn95", "lhn95-normal", "ln02")
+FITTED_LN02 = "ln02-fitted"
 
 _POSITION_ALIASES = {
     "chtrs95": "etrs89",
@@ -50,6 +51,15 @@ class Frame:
     position: str
     height: str = "ellipsoid"
     epoch: float | None = None
+    static: bool = False
+    """Written @static: the epoch counts as 1993.0, but is not known well."""
+    fit: str | None = None
+    """The local fit that its LN02 heights are in. That makes it a frame of its own, the levelled one."""
+
+    @property
+    def system(self) -> str:
+        """The height system, with fitted LN02 apart from HTRANS's."""
+        return self.height if self.fit is None else FITTED_LN02
 
     @property
     def columns(self) -> tuple[str, str, str]:
@@ -85,7 +95,8 @@ class Frame:
 
     def __str__(self) -> str:
         height = "" if self.height == "ellipsoid" else f"+{self.height}"
-        return self.position + height + ("" if self.epoch is None else f"@{format_epoch(self.epoch)}")
+        epoch = "@static" if self.static else "" if self.epoch is None else f"@{format_epoch(self.epoch)}"
+        return self.position + height + epoch
 
 
 def parse_height(text: str) -> str:
@@ -110,11 +121,15 @@ def parse_frame(text: str) -> Frame:
             f"{text!r} is not a frame: write position[+height][@epoch], such as lv95+ln02, "
             f"with a position out of {', '.join(POSITION_COLUMNS)}.{hint}"
         )
+    static = epoch is not None and epoch.strip() == "static"
     frame = Frame(
         position,
         "ellipsoid" if height is None else parse_height(height),
-        None if epoch is None else checked_epoch(epoch),
+        LHN95_EPOCH if static else None if epoch is None else checked_epoch(epoch),
+        static,
     )
+    if static and frame.is_itrf:
+        raise RoverError(f"{text!r}: ITRF coordinates drift by 2.5 cm a year, and are never static. Name their year.")
     if frame.is_geocentric and frame.height != "ellipsoid":
         raise RoverError(f"{text!r}: geocentric x, y, z carry no separate height. Use {frame.datum}+{frame.height}.")
     return frame

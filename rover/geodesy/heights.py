@@ -6,7 +6,7 @@ is exact.
 
 from rover.geodesy import gravity
 from rover.geodesy.arrays import Floats
-from rover.geodesy.frames import CHVRF_HEIGHTS
+from rover.geodesy.frames import CHVRF_HEIGHTS, FITTED_LN02
 from rover.geodesy.site import Site
 
 _GRAVITY_MGAL = 980_000.0
@@ -23,7 +23,8 @@ def from_bessel(system: str, site: Site, h_bessel: Floats, epoch: Floats) -> Flo
     normal = lhn95 + site["korrektur"] + site["bougan"] * lhn95 / _GRAVITY_MGAL
     if system == "lhn95-normal":
         return normal
-    return normal - site["norm_ln02"] + site.local_correction
+    ln02 = normal - site["norm_ln02"]
+    return ln02 + site.local_correction if system == FITTED_LN02 else ln02
 
 
 def to_bessel(system: str, site: Site, h: Floats, epoch: Floats) -> Floats:
@@ -31,8 +32,10 @@ def to_bessel(system: str, site: Site, h: Floats, epoch: Floats) -> Floats:
         return h
     if system in CHVRF_HEIGHTS:
         return _bessel_of_chvrf(site, _plain_chvrf(system, site, h), epoch)
-    if system == "ln02":
-        h = h - site.local_correction + site["norm_ln02"]
+    if system == FITTED_LN02:
+        h = h - site.local_correction
+    if system in ("ln02", FITTED_LN02):
+        h = h + site["norm_ln02"]
     if system != "lhn95":
         h = (h - site["korrektur"]) / (1.0 + site["bougan"] / _GRAVITY_MGAL)
     return h + site["geoid"]

@@ -23,3 +23,9 @@ class Caution(StrEnum):
     GRID_EXTENSION = "beyond the core of the Swiss grids: heights may be off by over 10 cm"
     ASSUMED_HEIGHT = "position computed for a height of 1000 m: it is 3 cm off for each 1000 m of difference"
     STATIC = "the height was not moved to the epoch asked for because the input names no epoch"
+    FIT_EPOCH = "the height was not moved to the epoch asked for because fitted LN02 is the levelled frame and has none"
+    FIT_OTHER_PACK = "the local fit was made with another model pack. Make it again for this one"
+    FIT_NOT_STATIC = (
+        "the local fit was made from heights at their measurement epoch but these are static: "
+        "they may be off by the uplift since 1993. Make the fit again from static heights"
+    )

@@ -48,7 +48,6 @@ class Points:
             to_epoch=arrays.get("to_epoch"),
             count=self._count,
             reference_epoch=route.pack.reference_epoch,
-            fitted=route.fit is not None,
             has_heights=self._has_heights,
         )
 

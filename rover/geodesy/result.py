@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rover.geodesy.arrays import Floats
-from rover.geodesy.chain import CAUTION_BITS
+from rover.geodesy.arrays import Flags, Floats
+from rover.geodesy.chain import CAUTION_BITS, REASON_CODES
 from rover.geodesy.frames import Frame, height_label
-from rover.geodesy.outcome import Reason
+from rover.geodesy.outcome import Caution, Reason
 
 _STATUS_TEXTS = np.array([reason.value for reason in Reason], dtype=object)
 _WARNING_TEXTS = np.array(
@@ -90,3 +90,14 @@ class Result:
 
     def __repr__(self) -> str:
         return f"Result({', '.join(f'{n}={getattr(self, n)!r}' for n in (*self._numbers, 'frame', 'status'))})"
+
+
+def outcomes_of(result: Result) -> dict[Reason | Caution, Flags]:
+    """Each reason and caution that occurs, and at which of the flattened points."""
+    reasons, cautions = result._reasons.ravel(), result._cautions.ravel()
+    found: dict[Reason | Caution, Flags] = {}
+    if reasons.any():
+        found |= {reason: reasons == code for reason, code in REASON_CODES.items() if code and code in reasons}
+    if bits := np.bitwise_or.reduce(cautions, initial=0):
+        found |= {caution: cautions & bit != 0 for caution, bit in CAUTION_BITS.items() if bits & bit}
+    return found

@@ -31,6 +31,14 @@ class LocalFit(Hashable, Protocol):
     def sigma(self) -> float:
         """Metres; takes the place of HTRANS's own."""
 
+    @property
+    def pack(self) -> str:
+        """The identity of the model pack that it was made with."""
+
+    @property
+    def gnss_epoch(self) -> str:
+        """Of the GNSS heights that it was made from: measurement or static."""
+
     def correction(self, east: Floats, north: Floats) -> Floats:
         """Metres at LV95 positions, NaN beyond the fit's points."""
 

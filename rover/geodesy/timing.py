@@ -1,13 +1,32 @@
 """Which epoch the input is at, which the result is at, and whether the height moves between them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rover.geodesy.arrays import Floats, choose, filled
+from rover.geodesy.arrays import Floats, anywhere, choose, filled
 from rover.geodesy.epochs import LHN95_EPOCH
 from rover.geodesy.errors import MissingEpochError
-from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
+from rover.geodesy.frames import CHVRF_HEIGHTS, FITTED_LN02, Frame
+from rover.geodesy.outcome import Caution
+
+
+class _Rule(NamedTuple):
+    unwritten: float | Literal["reference"] | None
+    """The epoch of a height that names none."""
+    kinematic: bool
+    """Entering or leaving it moves a height in time. Others move only when both frames name an epoch."""
+    timeless: bool = False
+    """It has one epoch only, so a date beside such a height says when it was surveyed and no more."""
+
+
+_RULES = {
+    "ellipsoid": _Rule(None, kinematic=False),
+    **dict.fromkeys(("lhn95", "lhn95-normal", "ln02"), _Rule(LHN95_EPOCH, kinematic=False)),
+    **dict.fromkeys(CHVRF_HEIGHTS, _Rule("reference", kinematic=True)),
+    FITTED_LN02: _Rule(LHN95_EPOCH, kinematic=True, timeless=True),
+}
 
 
 @dataclass(frozen=True)
@@ -19,11 +38,11 @@ class Timing:
     moves: bool
     start_needed: bool
     end_needed: bool
-    target_epoch_ignored: bool
+    caution: Caution | None
+    """Why the result is not at the epoch that was asked for."""
 
     def part(self, block: slice) -> "Timing":
-        flags = self.moves, self.start_needed, self.end_needed, self.target_epoch_ignored
-        return Timing(self.start[block], self.end[block], *flags)
+        return replace(self, start=self.start[block], end=self.end[block])
 
 
 def resolve_timing(
@@ -34,12 +53,16 @@ def resolve_timing(
     to_epoch: Floats | None,
     count: int | None,
     reference_epoch: float,
-    fitted: bool,
     has_heights: bool,
 ) -> Timing:
-    """A height moves only into or out of CHVRF or a local fit, or when both frames name an epoch."""
-    start, end = _written(source, epoch, count), _written(target, to_epoch, count)
-    kinematic = fitted or source.height in CHVRF_HEIGHTS or target.height in CHVRF_HEIGHTS
+    leaving, entering, caution = _RULES[source.system], _RULES[target.system], None
+    start, end = (
+        None if leaving.timeless and not source.is_itrf else _written(source, epoch, count),
+        _written(target, to_epoch, count),
+    )
+    if entering.timeless and not target.is_itrf and end is not None:
+        caution, end = Caution.FIT_EPOCH if anywhere(np.abs(end - LHN95_EPOCH) > 0) else None, None
+    kinematic = leaving.kinematic or entering.kinematic
     moves = has_heights and (kinematic or (start is not None and end is not None))
 
     # ITRF coordinates drift by 2.5 cm a year, so no default may stand in for their epoch.
@@ -50,14 +73,15 @@ def resolve_timing(
             raise _missing(target, "result", "ITRF coordinates drift by 2.5 cm a year")
         end = start
 
-    ignored = has_heights and not moves and end is not None and not target.is_itrf
+    if has_heights and not moves and end is not None and not target.is_itrf:
+        caution = Caution.STATIC
     if start is None:
-        start = _implied(source, "input", count, reference_epoch, needed=moves)
+        start = _unwritten(source, "input", count, reference_epoch, needed=moves)
     if not moves and not target.is_itrf:
         end = start
     elif end is None:
-        end = _implied(target, "result", count, reference_epoch, needed=True)
-    return Timing(start, end, moves, moves or source.is_itrf, moves or target.is_itrf, ignored)
+        end = _unwritten(target, "result", count, reference_epoch, needed=True)
+    return Timing(start, end, moves, moves or source.is_itrf, moves or target.is_itrf, caution)
 
 
 def _written(frame: Frame, per_point: Floats | None, count: int | None) -> Floats | None:
@@ -68,9 +92,9 @@ def _written(frame: Frame, per_point: Floats | None, count: int | None) -> Float
     return choose(np.isnan(per_point), frame.epoch, per_point)
 
 
-def _implied(frame: Frame, side: str, count: int | None, reference_epoch: float, needed: bool) -> Floats:
-    if frame.height != "ellipsoid":
-        return filled(count, reference_epoch if frame.height in CHVRF_HEIGHTS else LHN95_EPOCH)
+def _unwritten(frame: Frame, side: str, count: int | None, reference_epoch: float, needed: bool) -> Floats:
+    if (year := _RULES[frame.system].unwritten) is not None:
+        return filled(count, reference_epoch if year == "reference" else year)
     if needed:
         raise _missing(frame, side, "the ground moves, and an ellipsoidal height has no epoch of its own")
     return filled(count, np.nan)

@@ -1,6 +1,7 @@
 """The public way from one frame to another."""
 
 import os
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,9 +36,10 @@ class Transformer:
     ) -> None:
         source = parse_frame(source) if isinstance(source, str) else source
         target = parse_frame(target) if isinstance(target, str) else target
-        if fit is not None and (source.height == "ln02") == (target.height == "ln02"):
-            raise RoverError(f"The local fit {fit.name!r} corrects LN02, so exactly one of the frames must be in ln02.")
-        self._route = Route(source, target, models if isinstance(models, ModelPack) else load_pack(models), fit)
+        source, target = _fitted(source, target, fit)
+        self._fit_name = source.fit or target.fit
+        pack = models if isinstance(models, ModelPack) else load_pack(models)
+        self._route = Route(source, target, pack, None if source.fit == target.fit else fit)
         self._height_name = target.height_name(self._route.pack.name)
 
     def __repr__(self) -> str:
@@ -57,11 +59,11 @@ class Transformer:
         the result's includes it. Without `h`, positions alone are converted.
         """
         points = Points(self._route, coordinates, epoch, to_epoch, sigma_h)
-        target, fit = self._route.target, self._route.fit
+        target = self._route.target
         with np.errstate(all="ignore"):
             *columns, sigma, reasons, cautions = points.convert()
         numbers = dict(zip(target.columns, columns, strict=True)) | {"sigma_h": sigma, "epoch": points.timing.end + 0.0}
-        return Result(target, self._height_name, fit.name if fit else None, points.shape, numbers, reasons, cautions)
+        return Result(target, self._height_name, self._fit_name, points.shape, numbers, reasons, cautions)
 
     def explain(
         self,
@@ -77,3 +79,15 @@ class Transformer:
             raise RoverError("An explanation is for one point: pass single numbers, not arrays.")
         with np.errstate(all="ignore"):
             return explain_chain(points.chain(), sigma_h)
+
+
+def _fitted(source: Frame, target: Frame, fit: LocalFit | None) -> tuple[Frame, Frame]:
+    """Unless a frame says which of them is in the fit, it is the one in LN02."""
+    if fit is not None and not (source.fit or target.fit):
+        if (source.height == "ln02") == (target.height == "ln02"):
+            raise RoverError(f"The local fit {fit.name!r} corrects LN02, so exactly one of the frames must be in ln02.")
+        source, target = (replace(f, fit=fit.name) if f.height == "ln02" else f for f in (source, target))
+    for name in {source.fit, target.fit} - {None}:
+        if (fit is None and source.fit != target.fit) or (fit is not None and fit.name != name):
+            raise RoverError(f"These LN02 heights are in the local fit {name!r}. Give that fit with --fit.")
+    return source, target

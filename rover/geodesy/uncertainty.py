@@ -5,7 +5,8 @@ import numpy as np
 from rover.geodesy import itrf
 from rover.geodesy.arrays import Floats, clamp
 from rover.geodesy.chain import Chain
-from rover.geodesy.frames import CHVRF_HEIGHTS
+from rover.geodesy.epochs import STATIC_YEARS
+from rover.geodesy.frames import CHVRF_HEIGHTS, FITTED_LN02
 
 _PLATEAU_TOP, _ALPINE_HEIGHT = 800.0, 2500.0
 
@@ -22,19 +23,27 @@ def sigma_parts(chain: Chain) -> dict[str, Floats | float]:
 
     # A surface that both ends stand on cancels.
     own_quasigeoid = "quasigeoid" in route.pack.grids
-    models = _models(route.source.height, own_quasigeoid) ^ _models(route.target.height, own_quasigeoid)
+    models = _models(route.source.system, own_quasigeoid) ^ _models(route.target.system, own_quasigeoid)
     if "geoid" in models:
         parts["geoid"] = accuracies.geoid
     if "quasigeoid" in models:
         parts["quasigeoid"] = accuracies.quasigeoid
-    if "htrans" in models and route.fit is not None:
+    if "fit" in models and route.fit is not None:
         parts["fit"] = route.fit.sigma
     elif "htrans" in models:
         alpine = clamp((chain.h_bessel_in - site["geoid"] - _PLATEAU_TOP) / (_ALPINE_HEIGHT - _PLATEAU_TOP), 0.0, 1.0)
         parts["htrans"] = accuracies.htrans_plateau + alpine * (accuracies.htrans_alps - accuracies.htrans_plateau)
     if chain.timing.moves:
-        parts["velocity"] = site["velocity_sigma"] * 1e-3 * np.abs(chain.timing.end - chain.timing.start)
+        years = np.abs(chain.timing.end - chain.timing.start)
+        parts["velocity"] = site["velocity_sigma"] * 1e-3 * years
+        if route.is_static(route.source) != route.is_static(route.target):
+            parts["static"] = static_sigma(site["velocity"]) * (years > 0)
     return parts
+
+
+def static_sigma(velocity: Floats) -> Floats:
+    """What a move from or to the static epoch adds, in metres, for a velocity in mm/yr."""
+    return np.abs(velocity) * 1e-3 * STATIC_YEARS
 
 
 def _models(system: str, own_quasigeoid: bool) -> set[str]:
@@ -43,4 +52,4 @@ def _models(system: str, own_quasigeoid: bool) -> set[str]:
         return set()
     if system in CHVRF_HEIGHTS and own_quasigeoid:
         return {"quasigeoid"}
-    return {"geoid", "htrans"} if system == "ln02" else {"geoid"}
+    return {"geoid", *{"ln02": ["htrans"], FITTED_LN02: ["fit"]}.get(system, [])}

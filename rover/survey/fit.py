@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
@@ -15,11 +15,12 @@ from rover.geodesy.arrays import Floats
 from rover.geodesy.errors import RoverError
 from rover.survey.records import check_text
 
-FORMAT, FORMAT_VERSION = "swiss-rover fit", 1
+FORMAT, FORMAT_VERSION = "swiss-rover fit", 2
 MOST_POINTS = 5000
 _LARGEST_FILE = 2**24
 
 Method: TypeAlias = Literal["constant", "plane", "surface"]
+GnssEpoch: TypeAlias = Literal["measurement", "static"]
 Predictor: TypeAlias = Callable[[Floats], Floats]
 
 # A point of the fit itself must not fall outside through the rounding of its coordinates.
@@ -42,6 +43,8 @@ class Fit:
     pack: str
     """The model pack that the residuals were taken against."""
     points: tuple[FitPoint, ...]
+    gnss_epoch: GnssEpoch = "measurement"
+    """Of the GNSS heights that it was made from. Version 1 knew no static ones."""
 
     def __post_init__(self) -> None:
         check_text("fit's name", self.name, required=True)
@@ -103,12 +106,17 @@ class Fit:
             raw = json.loads(text)
             if raw["format"] != FORMAT:
                 raise ValueError
-            if raw["format_version"] != FORMAT_VERSION:
+            if raw["format_version"] not in (1, FORMAT_VERSION):
                 raise RoverError("This fit was saved by a newer swiss-rover. Update this one.")
             points = (
                 FitPoint(str(p["name"]), float(p["e"]), float(p["n"]), float(p["residual"])) for p in raw["points"]
             )
-            return cls(str(raw["name"]), raw["method"], float(raw["sigma"]), str(raw["pack"]), tuple(points))
+            gnss_epoch: Any = raw["gnss_epoch"] if raw["format_version"] > 1 else "measurement"
+            if gnss_epoch not in get_args(GnssEpoch):
+                raise ValueError
+            return cls(
+                str(raw["name"]), raw["method"], float(raw["sigma"]), str(raw["pack"]), tuple(points), gnss_epoch
+            )
         except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
             raise RoverError("This is not a fit saved by `rover fit`.") from None
 
