@@ -1,0 +1,99 @@
+"""The official control points around a place, with their LN02 heights."""
+
+import json
+import math
+import re
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from rover.geodesy.errors import RoverError
+from rover.service.maps.hosts import MapHosts
+from rover.service.maps.tiles import EAST, NORTH, SOUTH, WEST
+from rover.survey.records import LONGEST_NAME, KnownPoint
+
+REACH = 2000
+"""Points are found at least this far around, in metres."""
+KINDS = ("LFP1", "LFP2", "HFP1", "HFP2")
+
+_LAYER = "ch.swisstopo.fixpunkte-"
+_CELL = 1000
+_PAGE, _MOST_PAGES = 200, 10
+_LONGEST_KEPT = 86400.0
+_LOWEST, _HIGHEST = 150.0, 4900.0
+_GONE = re.compile(r"zerst|d[ée]truit|distrutt|destroy|aufgehoben|supprim|soppress|unbrauchbar", re.IGNORECASE)
+
+
+async def control_points_near(hosts: MapHosts, e: float, n: float) -> list[KnownPoint]:
+    """The nearest first. The host is asked about a whole square, so it never learns where the rover stands."""
+    if not (WEST <= e <= EAST and SOUTH <= n <= NORTH):
+        raise RoverError("There are no Swiss control points here.")
+    west, south = (int(value // _CELL * _CELL) - REACH for value in (e, n))
+    side = _CELL + 2 * REACH
+    path = (
+        "/rest/services/ech/MapServer/identify?geometryType=esriGeometryEnvelope"
+        f"&geometry={west},{south},{west + side},{south + side}&tolerance=0&sr=2056&geometryFormat=geojson"
+        f"&limit={_PAGE}&layers=all:{','.join(_LAYER + kind.lower() for kind in KINDS)}"
+    )
+    results: list[Any] = []
+    for page in range(_MOST_PAGES):
+        answer = await hosts.get(
+            "api",
+            f"{path}&offset={page * _PAGE}",
+            lambda content: _results(content) is not None,
+            time.time() - _LONGEST_KEPT,
+        )
+        results += (found := _results(answer.content) or [])
+        if len(found) < _PAGE:
+            break
+    points = _named_apart(list(dict.fromkeys(filter(None, map(control_point, results)))))
+    return sorted(points, key=lambda point: math.hypot(point.e - e, point.n - n))
+
+
+def _results(content: bytes) -> list[Any] | None:
+    try:
+        results = json.loads(content)["results"]
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return None
+    return results if isinstance(results, list) else None
+
+
+def control_point(result: object) -> KnownPoint | None:
+    """None for a point that is destroyed, or has no LV95 coordinates. A height that is not Swiss is no height."""
+    if not isinstance(result, dict) or not isinstance(said := result.get("properties"), dict):
+        return None
+    kind = str(result.get("layerBodId")).removeprefix(_LAYER).upper()
+    place = _text(said, "koordinate").split("/") if "koordinate" in said else [said.get("e95"), said.get("n95")]
+    if kind not in KINDS or len(place) != 2 or _GONE.search(_text(said, "status")):
+        return None
+    e, n, h = _number(place[0], WEST, EAST), _number(place[1], SOUTH, NORTH), said.get("h02", said.get("hoehe_geom_m"))
+    number = _text(said, "nummer") or _text(result, "featureId") or _text(result, "id")
+    if e is None or n is None or not number:
+        return None
+    remarks = (_text(said, key) for key in ("punktname", "kennzeichnung", "punktzeichen", "status"))
+    name, note = f"{kind} {number}"[: LONGEST_NAME - 5], ", ".join(filter(None, remarks))
+    return KnownPoint(name, e, n, _number(h, _LOWEST, _HIGHEST), "ln02", None, "LN02", kind, note)
+
+
+def _text(said: Mapping[str, Any], key: str) -> str:
+    value = said.get(key)
+    return "".join(filter(str.isprintable, str(value)[:200])).strip() if isinstance(value, str | int) else ""
+
+
+def _number(value: object, least: float, most: float) -> float | None:
+    try:
+        number = float(re.sub(r"['’\s]", "", str(value)))
+    except ValueError:
+        return None
+    return number if least <= number <= most else None
+
+
+def _named_apart(points: list[KnownPoint]) -> list[KnownPoint]:
+    """A number is unique only within its district."""
+    seen: dict[str, int] = {}
+    named = []
+    for point in sorted(points, key=lambda point: (point.e, point.n)):
+        seen[point.name] = count = seen.get(point.name, 0) + 1
+        named.append(point if count == 1 else replace(point, name=f"{point.name}/{count}"))
+    return named
