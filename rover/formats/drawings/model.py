@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from rover.geodesy.frames import POSITION_COLUMNS
 from rover.survey.doubts import Doubt
 from rover.survey.geometry import Polyline
 
@@ -34,6 +35,10 @@ class Reference:
     fit: str | None = None
     unit: str | None = None
     """The file's unit of length, from which the coordinates were brought to metres."""
+
+    @property
+    def in_degrees(self) -> bool:
+        return self.position == WGS84 or "lat" in POSITION_COLUMNS.get(self.position or "", ())
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
