@@ -115,15 +115,35 @@ def build(
 
 @app.command("export-proj")
 def export_proj(
-    output: Annotated[Path, typer.Argument(metavar="FILE", help="The GeoTIFF to write.")], models: o.ModelsFolder = None
+    output: Annotated[Path, typer.Argument(metavar="FILE", help="The GeoTIFF to write.")],
+    shift: Annotated[bool, typer.Option("--shift", help="Write the shift from LN02 to CHVRF.")] = False,
+    epoch: Annotated[
+        str | None, o.text("--epoch", "YEAR", "Of the shift's CHVRF heights. Default: the reference epoch.")
+    ] = None,
+    at_height: Annotated[
+        float | None, o.text("--at-height", "METRES", "The terrain's, for a pack with its own quasi-geoid.")
+    ] = None,
+    models: o.ModelsFolder = None,
 ) -> None:
-    """Write the velocities as a grid for PROJ's deformation step."""
+    """Write a grid for PROJ and GDAL: the velocities, or the shift from LN02 to CHVRF.
+
+    --epoch and --at-height imply --shift.
+    """
     from rover.cli import common
     from rover.formats.grid_files import write_proj_velocity
     from rover.formats.output import atomic_output, refuse_overwriting
+    from rover.formats.shift_grid import gdalwarp_command, write_proj_shift
+    from rover.geodesy.epochs import checked_epoch
+    from rover.office.shift import shift_to_chvrf
 
     pack = common.load_models(models).pack
     refuse_overwriting(output, pack.folder.iterdir())
     with atomic_output(output) as file:
-        write_proj_velocity(pack, file)
-    common.say([f"Use it as: +proj=deformation +grids={output} +ellps=GRS80 +dt=YEARS"])
+        if shift or epoch is not None or at_height is not None:
+            grid = shift_to_chvrf(pack, None if epoch is None else checked_epoch(epoch), at_height)
+            write_proj_shift(grid.values, grid.description, file)
+            advice = [grid.description, f"Use it as: {gdalwarp_command(output.absolute())}"]
+        else:
+            write_proj_velocity(pack, file)
+            advice = [f"Use it as: +proj=deformation +grids={output} +ellps=GRS80 +dt=YEARS"]
+    common.say(advice)
