@@ -4,8 +4,9 @@ import json
 import re
 
 from firmware_bridge.messages.fix import Quality
+from rover.formats.wording import text_of
 from rover.geodesy.outcome import Caution, Reason
-from rover.survey.position import FixCaution, FixReason
+from rover.survey.doubts import warning
 from tests.support.outside import ROOT
 
 TEXTS = {
@@ -35,17 +36,13 @@ def test_every_key_and_code_has_a_text():
         f"link.{code}"
         for code in found(r'LinkError\(\s*"(\w+)"', "firmware_bridge/links/*.py", "firmware_bridge/ntrip/client.py")
     }
-    wanted |= {
-        f"doubt.{note.name.lower()}"
-        for notes in (Reason, Caution, FixReason, FixCaution)
-        for note in notes
-        if note != "ok"
-    }
+    wanted |= {f"doubt.{note.name.lower()}" for notes in (Reason, Caution) for note in notes if note != "ok"}
     wanted |= {f"fix.{quality}" for quality in Quality}
     assert len(wanted) > 250 and not wanted - TEXTS.keys()
 
 
-def test_reasons_can_be_joined_and_sit_in_a_csv():
-    assert not [
-        note for notes in (Reason, Caution, FixReason, FixCaution) for note in notes if re.search('[,;"]', note)
-    ]
+def test_doubts_can_be_joined_and_sit_in_a_csv():
+    for key, texts in TEXTS.items():
+        if key.startswith("doubt.") and key != "doubt.carried":
+            values = {name: "fixed" if name == "fix" else 'a, "b"' for name in re.findall(r"{(\w+)}", texts[0])}
+            assert not re.search('[,;"]', text_of(warning(key.removeprefix("doubt."), **values))), key

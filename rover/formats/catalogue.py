@@ -7,7 +7,6 @@ from importlib.resources import files
 
 from rover.geodesy.errors import RoverError
 from rover.survey.doubts import Doubt
-from rover.survey.position import codes_of
 
 LANGUAGES = ("en", "de", "fr", "it")
 """In the order of each entry's translations."""
@@ -34,16 +33,10 @@ class Words:
         """With this language's own frame names, such as MN95 and NF02."""
         return re.sub(r"\b(LV95|LV03|LHN95|LN02)\b", lambda found: self(f"frame.{found[1]}"), text)
 
-    def notes(self, text: str) -> str:
-        """A position's status or warning."""
-        return self.frame(" ".join(self(f"doubt.{code}") for code in codes_of(text)))
-
     def doubt(self, doubt: Doubt) -> str:
         values = {name: f"{value:g}" if isinstance(value, float) else value for name, value in doubt.values.items()}
         if "time" in values:
             values["time"] = str(values["time"])[:19].replace("T", " ") + " UTC"
-        if "reason" in values:
-            values["reason"] = " ".join(self(f"doubt.{code}") for code in str(values["reason"]).split())
         if "fix" in values:
             values["fix"] = self(f"fix.{values['fix']}")
         return self.frame(self(f"doubt.{doubt.code}", **values))

@@ -24,8 +24,10 @@ class Gate:
 
     def objection(self, fix: Fix, setup: Setup) -> Doubt | None:
         if fix.quality is not Quality.FIXED:
-            return note("gate_fix", **{"fix": str(fix.quality or Quality.NONE)})
-        if reported_height(fix, setup) is None or fix.seconds is None or setup.unsettled:
+            return note("gate_fix", fix=str(fix.quality or Quality.NONE))
+        if setup.unsettled or setup.source.frame == "lv03":
+            return note("unsettled") if setup.unsettled else note("source_lv03")
+        if reported_height(fix, setup) is None or fix.seconds is None:
             return note("gate_height")
         for code, value, limit in (
             ("gate_sigma", fix.sigma_h, self.sigma_h),
@@ -33,5 +35,5 @@ class Gate:
             ("gate_pdop", fix.pdop, self.pdop),
         ):
             if value is not None and value > limit:
-                return warning(code, **{"value": value, "limit": limit})
+                return warning(code, value=value, limit=limit)
         return None

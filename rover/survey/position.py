@@ -3,23 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from enum import StrEnum
 from functools import reduce
 from operator import attrgetter, or_
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from firmware_bridge.messages.fix import DAY, Fix, Quality
 from firmware_bridge.messages.rtcm import Xyz
 from rover.geodesy.arrays import Flags, Floats, anywhere, scalar
 from rover.geodesy.ellipsoid import GRS80, Geocentric
 from rover.geodesy.explain import Step, step
-from rover.geodesy.frames import CHVRF_HEIGHTS, height_label
-from rover.geodesy.outcome import Caution, Reason
+from rover.geodesy.outcome import Reason
+from rover.geodesy.result import outcomes_of
+from rover.survey.doubts import Doubt, Weight, no_number, note, of_geodesy, warning
 from rover.survey.marks import Marks, Models, target_of
 from rover.survey.setup import HeightChoice, Setup
+from rover.survey.stretch import Stretch
 
 SIGMA_H_BY_QUALITY: dict[Quality | None, float] = {
     Quality.FIXED: 0.04,
@@ -34,37 +33,14 @@ SIGMA_H_BY_QUALITY: dict[Quality | None, float] = {
 # Only to place a point whose height is unknown; the geoid lies 45 to 55 m above GRS80 in Switzerland.
 _ROUGH_SEPARATION = 50.0
 
-
-class FixReason(StrEnum):
-    """As with geodesy's reasons, the texts hold no comma or semicolon."""
-
-    WAITING = "no position has come from the receiver yet"
-    NO_FIX = "the receiver has no fix"
-    NOT_MEASURED = "the receiver's position is estimated or simulated or typed in"
-    PPP_FRAME = "a PPP solution is usually in ITRF: state its frame with --source-frame"
-    NO_ALTITUDE = "the receiver gives no measured altitude"
-    NO_SEPARATION = "the geoid separation is empty: use --altitude-is-ellipsoidal if the altitude is ellipsoidal"
-    NO_DATE = "the date is unknown: enable RMC or ZDA or set the clock or give a log its --date"
-    UNSETTLED = "the correction source has just changed"
-    DISAGREEING = "the occupations disagree: mend or delete one"
-
-
-class FixCaution(StrEnum):
-    CLOCK_DATE = "dated by this computer's clock"
-    SOURCE_EPOCH = "this height system is static: the height is at the epoch of the correction source"
-
-
-_CODES = {note.value: note.name.lower() for notes in (Reason, Caution, FixReason, FixCaution) for note in notes}
-
-
-def codes_of(text: str | None) -> list[str]:
-    """The stable names of the notes in a status or a warning."""
-    return [_CODES[part] for part in text.split("; ")] if text else []
+_NO_FIX, _NOT_MEASURED, _PPP_FRAME = no_number("no_fix"), no_number("not_measured"), no_number("ppp_frame")
+_NO_ALTITUDE, _NO_SEPARATION, _NO_DATE = no_number("no_altitude"), no_number("no_separation"), no_number("no_date")
+_UNSETTLED, _CLOCK_DATE, _NO_POLE = no_number("unsettled"), warning("clock_date"), note("no_pole")
 
 
 @dataclass(frozen=True)
 class Positions:
-    """One entry for each fix. A number that is not known is NaN, and `status` says why."""
+    """One entry for each fix. A number that is not known is NaN, and a doubt says why."""
 
     fixes: Sequence[Fix]
     setup: Setup
@@ -82,32 +58,12 @@ class Positions:
     fit: str | None
     epoch: Floats
     sigma_h: Floats
-    status: NDArray[np.object_]
-    warning: NDArray[np.object_]
+    doubts: dict[Doubt, Flags]
+    """Each that occurs, and at which fixes."""
     marks: Marks
 
-    def record(self, index: int = 0) -> dict[str, Any]:
-        """One position as plain values, rounded as in our files."""
-        fix = self.fixes[index]
-        h, epoch = float(self.h[index]), float(self.epoch[index])
-        numbers = {name: rounded(getattr(self, name)[index], 10) for name in ("lat", "lon")}
-        numbers |= {name: rounded(getattr(self, name)[index]) for name in ("h_ellipsoid", "e", "n", "h")}
-        return {
-            "time": fix.time,
-            **numbers,
-            "frame": self.frame,
-            "epoch": rounded(epoch),
-            "sigma_h": rounded(self.sigma_h[index]),
-            "fix": str(fix.quality or Quality.NONE),
-            "status": self.status[index],
-            "warning": self.warning[index],
-            "fit": self.fit,
-            "satellites": fix.satellites,
-            "epoch_ellipsoid": rounded(self.marks.epoch[index] + 0.0 * self.h_ellipsoid[index]),
-            "pdop": fix.pdop,
-            "correction_age": fix.correction_age,
-            "label": None if math.isnan(h) else height_label(h, self.choice.height, self.frame, epoch),
-        }
+    def doubts_at(self, index: int = 0) -> list[Doubt]:
+        return [doubt for doubt, where in self.doubts.items() if where[index]]
 
 
 def rounded(value: float | None, decimals: int = 4) -> float | None:
@@ -121,7 +77,9 @@ def reported_height(fix: Fix, setup: Setup) -> float | None:
     return fix.altitude + (fix.separation or 0.0)
 
 
-def locate(fixes: Sequence[Fix], setup: Setup, choice: HeightChoice, models: Models) -> Positions:
+def locate(stretch: Stretch, choice: HeightChoice, models: Models) -> Positions:
+    fixes, setup, (target, at_measurement) = stretch.fixes, stretch.setup, target_of(choice)
+
     def column(name: str) -> Floats:
         return np.array(list(map(attrgetter(name), fixes)), np.float64)
 
@@ -141,37 +99,41 @@ def locate(fixes: Sequence[Fix], setup: Setup, choice: HeightChoice, models: Mod
     if setup.altitude_is_ellipsoidal:
         separation[np.isnan(separation)] = 0.0
     held = (column("two_dimensional") == 1) & ~having(Quality.FIXED, Quality.FLOAT)
+    everywhere, corrected = np.ones(len(fixes), bool), ~having(Quality.SINGLE, None, Quality.NONE)
+    general = dict.fromkeys((*stretch.doubts, *models.source_doubts(setup.source, target)), everywhere)
     no_position = {
-        FixReason.NO_FIX: having(None, Quality.NONE),
-        FixReason.NOT_MEASURED: having(Quality.ESTIMATED, Quality.MANUAL, Quality.SIMULATOR),
-        FixReason.PPP_FRAME: having(Quality.PPP) & (setup.source_frame is None),
+        _NO_FIX: having(None, Quality.NONE),
+        _NOT_MEASURED: having(Quality.ESTIMATED, Quality.MANUAL, Quality.SIMULATOR),
+        _PPP_FRAME: having(Quality.PPP) & (setup.source.frame is None),
+        **({_UNSETTLED: corrected} if setup.unsettled == "position" else {}),
+        **{doubt: everywhere for doubt in general if doubt.weight is Weight.NO_NUMBER},
     }
     placed = ~reduce(or_, no_position.values())
     no_height = {
-        FixReason.NO_ALTITUDE: placed & (np.isnan(altitude) | held),
-        FixReason.NO_SEPARATION: placed & ~np.isnan(altitude) & np.isnan(separation),
-        FixReason.UNSETTLED: placed & setup.unsettled,
+        _NO_ALTITUDE: placed & (np.isnan(altitude) | held),
+        _NO_SEPARATION: placed & ~np.isnan(altitude) & np.isnan(separation),
+        **({_UNSETTLED: placed & corrected} if setup.unsettled == "height" else {}),
     }
     undated = placed & np.isnan(seconds)
     heightless = reduce(or_, no_height.values())
 
     sigma = np.where(np.isnan(sigma), [SIGMA_H_BY_QUALITY.get(quality, math.nan) for quality in qualities], sigma)
     h = altitude + np.where(np.isnan(separation), _ROUGH_SEPARATION, separation) + setup.drop * having(Quality.BASE)
-    marks = models.reduce(np.where(placed, column("lat"), np.nan), column("lon"), h, sigma, seconds, setup)
-    dated = marks
+    lat = np.where(placed, column("lat"), np.nan)
+    marks = dated = models.reduce(lat, column("lon"), h, sigma, seconds, setup, stretch.base)
     if anywhere(undated):  # east and north need no date, so a stand-in lets them through; the height is blanked below
         epoch, measured = np.nan_to_num([marks.epoch, marks.measured], nan=models.pack.reference_epoch)
         dated = replace(marks, epoch=epoch, measured=measured)
-    result = models.express(dated, *target_of(choice))
+    result = models.express(dated, target, at_measurement)
 
-    status, warning = result.status.copy(), result.warning.copy()
-    status[~placed | (heightless & (status == Reason.NO_HEIGHT))] = Reason.OK.value
-    for reason, where in (no_position | no_height | {FixReason.NO_DATE: undated}).items():
-        _note(status, where, reason)
-    stands = status == Reason.OK.value
-    _note(warning, stands & (column("dated_by_clock") == 1), FixCaution.CLOCK_DATE)
-    if setup.source_epoch != "measurement" and choice.height not in CHVRF_HEIGHTS and result.fit is None:
-        _note(warning, stands, FixCaution.SOURCE_EPOCH)
+    found = {
+        of_geodesy(outcome): where & placed & ~(heightless & (outcome is Reason.NO_HEIGHT))
+        for outcome, where in outcomes_of(result).items()
+    }
+    found |= no_position | no_height | {_NO_DATE: undated, _CLOCK_DATE: column("dated_by_clock") == 1}
+    found |= general | ({} if setup.reaches_ground else {_NO_POLE: ~having(Quality.BASE)})
+    stands = ~reduce(or_, (where for doubt, where in found.items() if doubt.weight is Weight.NO_NUMBER))
+    doubts = {doubt: where if doubt.weight is Weight.NO_NUMBER else where & stands for doubt, where in found.items()}
 
     blank = np.where(stands, 0.0, np.nan)
     return Positions(
@@ -190,32 +152,28 @@ def locate(fixes: Sequence[Fix], setup: Setup, choice: HeightChoice, models: Mod
         fit=result.fit,
         epoch=result.epoch + blank,
         sigma_h=result.sigma_h + blank,
-        status=status,
-        warning=warning,
+        doubts={doubt: where for doubt, where in doubts.items() if anywhere(where)},
         marks=marks,
     )
 
 
-def _note(texts: NDArray[np.object_], where: Flags, note: StrEnum) -> None:
-    if anywhere(where):
-        texts[where] = [note.value if text in (None, Reason.OK) else f"{text}; {note}" for text in texts[where]]
-
-
 def explain(position: Positions, models: Models) -> list[Step]:
-    """The first position, from the receiver's own numbers on."""
+    """The first position, from the receiver's own numbers on. Without a height there are no steps."""
     fix, setup = position.fixes[0], position.setup
     reported = reported_height(fix, setup)
-    if position.status[0] != Reason.OK or reported is None or fix.altitude is None:
-        return [step("refused", "No result", position.status[0])]
+    if math.isnan(position.h[0]) or reported is None or fix.altitude is None:
+        return []
     drop = 0.0 if fix.quality is Quality.BASE else setup.drop
     given = ("altitude", fix.altitude, "m"), ("separation", reported - fix.altitude, "m"), ("h", reported, "m")
-    lengths = [("pole", setup.pole, "m"), ("offset", setup.antenna_offset, "m")] if drop else []
+    lengths = [("pole", setup.pole or 0.0, "m"), ("offset", setup.antenna_offset, "m")] if drop else []
     steps = [
         step("receiver", "Ellipsoidal height from the receiver", "h = altitude + separation", *given),
         step("pole", "Down to the mark", "h - pole - offset" if drop else "", *lengths, ("h", reported - drop, "m")),
     ]
-    if setup.source_heights == "ln02" or setup.source_frame not in (None, "etrs89"):
-        formula = "LN02 → ETRS89" if setup.source_heights == "ln02" else f"{str(setup.source_frame).upper()} → ETRS89"
+    source, changed = setup.source, abs(position.marks.h[0] - reported + drop) > 5e-5
+    if source.heights == "ln02" or source.is_itrf or changed:
+        formula = f"{str(source.frame).upper()} → ETRS89" if source.is_itrf else "h + (v - v_base) · Δt"
+        formula = "LN02 → ETRS89" if source.heights == "ln02" else formula
         steps.append(step("source", "From the correction source's frame", formula, ("h", position.marks.h[0], "m")))
     return steps + models.explain(position.marks, *target_of(position.choice))
 

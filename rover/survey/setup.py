@@ -1,18 +1,19 @@
 """What must be known, beyond the fix itself, to put a height on the ground."""
 
-import re
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias
 
 from rover.geodesy.epochs import checked_epoch
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import parse_height
+from rover.survey.source import Source
 
 EpochChoice: TypeAlias = Literal["measurement", "reference"] | float
-SourceHeights: TypeAlias = Literal["ellipsoidal", "ln02"]
-SourceFrame: TypeAlias = Literal["etrs89", "itrf2020", "itrf2014"]
+Unsettled: TypeAlias = Literal["", "height", "position"]
 
 _LONGEST_POLE = 30.0
+_SOURCE = "source_"
 
 
 def parse_epoch_choice(text: str | float) -> EpochChoice:
@@ -27,46 +28,66 @@ def parse_epoch_choice(text: str | float) -> EpochChoice:
         raise RoverError(f"{text!r} is not an epoch: write reference, measurement, or a year such as 2026.5.") from None
 
 
-def pinned(epoch: EpochChoice, reference_epoch: float) -> Literal["measurement"] | float:
-    """What is stored names the year, since "reference" would mean another one under a later model pack."""
-    return reference_epoch if epoch == "reference" else epoch
-
-
 @dataclass(frozen=True)
 class Setup:
-    pole: float = 0.0
+    pole: float | None = None
+    """None until somebody enters it."""
     antenna_offset: float = 0.0
     """From the top of the pole to the point whose height the receiver reports."""
     tilt_compensated: bool = False
     """The receiver reports the pole's tip itself, so nothing is subtracted."""
     altitude_is_ellipsoidal: bool = False
     """Applies where the geoid separation is empty."""
-    source_epoch: EpochChoice = "measurement"
-    """The epoch of the base's coordinates, and so of every RTK position."""
-    source_heights: SourceHeights = "ellipsoidal"
-    """ln02 for a service that applies HTRANS on its side."""
-    source_frame: SourceFrame | None = None
-    """Undeclared, positions count as ETRS89 and PPP solutions are refused."""
-    unsettled: bool = False
-    """The correction source has just changed, and the receiver may still be using the old one."""
+    source: Source = field(default_factory=Source)
+    unsettled: Unsettled = ""
+    """What is unknown while the receiver may still be using the base of the source before."""
 
     def __post_init__(self) -> None:
-        if not 0 <= self.pole <= _LONGEST_POLE:
+        if self.pole is not None and not 0 <= self.pole <= _LONGEST_POLE:
             raise RoverError(
                 f"A pole of {self.pole:g} is not possible: give it in metres, from 0 to {_LONGEST_POLE:g}."
             )
         if not -1 <= self.antenna_offset <= 1:
             raise RoverError(f"An antenna offset of {self.antenna_offset:g} is not possible: give it in metres.")
-        object.__setattr__(self, "source_epoch", parse_epoch_choice(self.source_epoch))
-        if self.source_heights not in ("ellipsoidal", "ln02"):
-            raise RoverError(f"The source's heights are ellipsoidal or ln02, not {self.source_heights!r}.")
-        if self.source_frame not in (None, "etrs89", "itrf2020", "itrf2014"):
-            raise RoverError(f"The source's frame is etrs89, itrf2020 or itrf2014, not {self.source_frame!r}.")
+        if isinstance(self.unsettled, bool):  # as version 1 stored it
+            object.__setattr__(self, "unsettled", "height" if self.unsettled else "")
+
+    @property
+    def reaches_ground(self) -> bool:
+        """Otherwise a position is the antenna's, and a mark's height is unknown."""
+        return self.tilt_compensated or self.pole is not None
 
     @property
     def drop(self) -> float:
-        """From the reported height down to the mark."""
-        return 0.0 if self.tilt_compensated else self.pole + self.antenna_offset
+        """From the reported height down to the mark, as far as that is known."""
+        return 0.0 if self.tilt_compensated else (self.pole or 0.0) + self.antenna_offset
+
+    def flat(self) -> dict[str, Any]:
+        """As it is stored and as options name it, with `source_epoch` and the like."""
+        own = {name: value for name, value in vars(self).items() if name != "source"}
+        return own | {_SOURCE + name: value for name, value in vars(self.source).items()}
+
+    def changed(self, flat: Mapping[str, Any]) -> "Setup":
+        source = {name.removeprefix(_SOURCE): value for name, value in flat.items() if name.startswith(_SOURCE)}
+        own = {name: value for name, value in flat.items() if not name.startswith(_SOURCE)}
+        return replace(self, source=replace(self.source, **source), **own)
+
+    def mended(self, flat: Mapping[str, Any]) -> "Setup":
+        """Changed after the measurement, which is refused where it would only seem to mend the height."""
+        new = self.changed(flat)
+        if self.tilt_compensated and new.tilt_compensated and new._lengths != self._lengths:
+            raise RoverError(
+                "The receiver compensated tilt with the pole length that was set in it, so a length entered here "
+                "cannot change the height. Correct it in the receiver, and measure again."
+            )
+        return new
+
+    @property
+    def _lengths(self) -> tuple[float | None, float]:
+        return self.pole, self.antenna_offset
+
+
+SETUP_FIELDS = frozenset(Setup().flat())
 
 
 @dataclass(frozen=True)
@@ -82,17 +103,3 @@ class HeightChoice:
 
     def overridden(self, height: str | None, epoch: str | float | None) -> "HeightChoice":
         return HeightChoice(height or self.height, parse_epoch_choice(epoch or self.epoch))
-
-
-def epoch_of_mountpoint(name: str) -> EpochChoice | None:
-    """MEASUREMENT, REFERENCE and EPOCH_<year> name their epoch."""
-    found = re.fullmatch(r"(MEASUREMENT|REFERENCE)|EPOCH_(\d{4}(?:\.\d{1,4})?)", name.upper(), re.ASCII)
-    try:
-        return parse_epoch_choice(found[1] or found[2]) if found else None
-    except RoverError:
-        return None
-
-
-def heights_of_mountpoint(name: str) -> SourceHeights:
-    """According to Pix4D's ntrip-catalog, swipos applies HTRANS on the mountpoints that are named for LN02."""
-    return "ln02" if re.search("LN02|NF02", name.upper()) else "ellipsoidal"

@@ -25,6 +25,7 @@ from rover.formats.points.appointments import read_appointments
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.reader import PointReader
 from rover.formats.points.writer import sheet_as_download
+from rover.formats.position_record import record_of
 from rover.geodesy.frames import parse_frame
 from rover.geodesy.manifest import parse_manifest
 from rover.geodesy.pack import load_pack
@@ -39,6 +40,7 @@ from rover.survey.fit import Fit
 from rover.survey.marks import Models
 from rover.survey.position import locate
 from rover.survey.setup import HeightChoice, Setup
+from rover.survey.stretch import Stretch
 from tests.support import peers, sentences
 from tests.support.tables import SAMPLES
 
@@ -54,9 +56,9 @@ def checksummed(data):
 
 def write_out(fixes):
     if fixes:
-        positions = locate(fixes, Setup(), HeightChoice(), MODELS)
+        positions = locate(Stretch(fixes, Setup()), HeightChoice(), MODELS)
         PositionWriter(io.BytesIO(), geocentric=True).write(positions)
-        json.dumps([positions.record(index) for index in range(len(fixes))], allow_nan=False)
+        json.dumps([record_of(positions, index) for index in range(len(fixes))], allow_nan=False)
         swiss_sentence(positions)
 
 
@@ -131,7 +133,7 @@ def recording(data):
     with suppress(RoverError):
         reader = RecordingReader({}, None, "")
         for stretch in [*reader.read(Input("r", content, iter([content]), []), Summary("r")), *reader.finish()]:
-            locate(stretch.fixes, stretch.setup, stretch.choice, MODELS)
+            locate(stretch, stretch.choice, MODELS)
 
 
 def manifest(data):

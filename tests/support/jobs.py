@@ -20,7 +20,7 @@ def occupation(name="1", minutes=0.0, up=0.0, north=0.0, pole=2.0, setup=None, *
         "samples": 10,
         "skipped": 0,
         "fix": "fixed",
-        "setup": Setup(pole, **setup or {}),
+        "setup": Setup(pole).changed(setup or {}),
         "pack": "test",
         "origin": "simulated",
     }

@@ -3,10 +3,13 @@ import pytest
 from firmware_bridge.messages.framer import Framer
 from firmware_bridge.messages.joiner import FixJoiner
 from rover import RoverError
+from rover.formats.position_record import record_of
 from rover.geodesy.pack import load_pack
 from rover.survey.marks import Models
 from rover.survey.position import explain, locate
-from rover.survey.setup import HeightChoice, Setup, epoch_of_mountpoint, heights_of_mountpoint
+from rover.survey.setup import HeightChoice, Setup
+from rover.survey.source import source_of
+from rover.survey.stretch import Stretch
 from tests.support.sentences import BRIG, BRIG_VELOCITY, LN02, E, H, epoch, gga, rmc, sentence
 from tests.support.tables import reference
 
@@ -16,12 +19,14 @@ MODELS = Models(load_pack())
 def positions(stream, height="ln02", at="reference", **setup):
     joiner = FixJoiner()
     return locate(
-        joiner.feed(Framer().feed(stream)) + joiner.finish(), Setup(**setup), HeightChoice(height, at), MODELS
+        Stretch(joiner.feed(Framer().feed(stream)) + joiner.finish(), Setup().changed(setup)),
+        HeightChoice(height, at),
+        MODELS,
     )
 
 
 def position(*arguments, **options):
-    return positions(*arguments, **options).record()
+    return record_of(positions(*arguments, **options))
 
 
 @pytest.mark.parametrize("separation", [48.0, 0.0, 52.3])
@@ -52,7 +57,7 @@ def test_an_empty_separation_gives_no_height_unless_declared():
         (epoch(lat=40.0), {}, "outside the Swiss grids"),
         (epoch(lat=40.0), {"source_heights": "ln02"}, "outside the Swiss grids"),
         (epoch(quality=1) + sentence("GPGSA,A,2,10,13,23,,,,,,,,,,10.5,10.5,"), {}, "no measured altitude"),
-        (epoch(), {"unsettled": True}, "just changed"),
+        (epoch(), {"unsettled": "height"}, "just changed"),
     ],
 )
 def test_no_number_but_a_reason(stream, setup, reason):
@@ -102,17 +107,21 @@ def test_the_explanation_starts_at_the_receiver():
 
 
 @pytest.mark.parametrize(
-    ("name", "at", "heights"),
+    ("name", "meaning"),
     [
-        ("MSM_GISGEO_LV95LN02", None, "ln02"),
-        ("VRS_GISGEO_LV95LHN95", None, "ellipsoidal"),
-        ("reference", "reference", "ellipsoidal"),
-        ("EPOCH_2041.5", 2041.5, "ellipsoidal"),
-        ("EPOCH_9999", None, "ellipsoidal"),
+        ("MSM_GISGEO_LV95LN02", ("static", "ln02", None)),
+        ("VRS_GISGEO_LV95LHN95", ("static", "ellipsoidal", None)),
+        ("vrs_mn95nf02", ("static", "ln02", None)),
+        ("VRS_GISGEO_LV03LN02", ("static", "ln02", "lv03")),
+        ("RTK_ITRF2020", ("measurement", "ellipsoidal", "itrf2020")),
+        ("reference", ("reference", "ellipsoidal", None)),
+        ("EPOCH_2041.5", (2041.5, "ellipsoidal", None)),
+        ("EPOCH_9999", ("measurement", "ellipsoidal", None)),
     ],
 )
-def test_presets_from_a_mountpoints_name(name, at, heights):
-    assert (epoch_of_mountpoint(name), heights_of_mountpoint(name)) == (at, heights)
+def test_presets_from_a_mountpoints_name(name, meaning):
+    source, _ = source_of(name, name, {}, {})
+    assert (source.epoch, source.heights, source.frame) == meaning
 
 
 @pytest.mark.parametrize(
@@ -128,4 +137,4 @@ def test_presets_from_a_mountpoints_name(name, at, heights):
 )
 def test_an_impossible_set_up_is_refused(setup):
     with pytest.raises(RoverError):
-        Setup(**setup)
+        Setup().changed(setup)

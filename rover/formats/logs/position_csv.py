@@ -7,6 +7,7 @@ from typing import BinaryIO
 import numpy as np
 
 from rover.formats.logs.text_columns import choice_column, decimal_column, join_columns, time_column
+from rover.formats.wording import text_columns
 from rover.geodesy.ellipsoid import GRS80, Geodetic
 from rover.survey.position import Positions
 
@@ -20,6 +21,7 @@ class PositionWriter:
 
     def write(self, positions: Positions) -> None:
         fixes, count = positions.fixes, len(positions.fixes)
+        status, warning = text_columns(positions.doubts, count)
         columns = [
             time_column(positions.day, positions.second_of_day),
             *(decimal_column(degrees, 10) for degrees in (positions.lat, positions.lon)),
@@ -28,8 +30,8 @@ class PositionWriter:
             decimal_column(positions.epoch, 4, trimmed=True),
             decimal_column(positions.sigma_h, 4),
             choice_column([fix.quality for fix in fixes]),
-            choice_column(positions.status.tolist()),
-            choice_column(positions.warning.tolist()),
+            choice_column(status.tolist()),
+            choice_column(warning.tolist()),
             decimal_column(np.array([fix.satellites for fix in fixes], np.float64), 0),
             decimal_column(positions.marks.epoch + 0.0 * positions.h_ellipsoid, 4, trimmed=True),
         ]

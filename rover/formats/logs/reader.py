@@ -12,13 +12,13 @@ from rover.formats.logs.solution import UnusableSolutionError, is_solution, read
 from rover.formats.logs.summary import Summary
 from rover.formats.rinex import is_rinex
 from rover.survey.setup import Setup
-from rover.survey.track import Stretch
+from rover.survey.stretch import Stretch
 
 
 class TrackReader:
     def __init__(self, setup_options: Mapping[str, Any], first_day: int | None, pack: str) -> None:
         """`setup_options` are the fields of the set-up that the user gave; they override a recording's own."""
-        self._setup, self._first_day = Setup(**setup_options), first_day
+        self._setup, self._first_day = Setup().changed(setup_options), first_day
         self._recordings = RecordingReader(setup_options, first_day, pack)
         self.summaries: list[Summary] = []
         self.used: dict[Path, None] = {}

@@ -17,7 +17,7 @@ from rover.formats.logs.recording import Kind, RecordedSettings, read_records
 from rover.formats.logs.summary import Summary
 from rover.survey.position import base_fix
 from rover.survey.setup import Setup
-from rover.survey.track import Stretch
+from rover.survey.stretch import Stretch
 
 _MOST_BASES = 1000
 _BATCH = 2000
@@ -34,6 +34,7 @@ class _Stream:
         self._bases: dict[rtcm.Xyz, Fix] = {}
         self.monitor = CorrectionMonitor()
         self._last_base_frame = b""
+        self.finds_base = True
 
     def take(self, frames: list[bytes], has_rtcm: bool = True) -> list[Fix]:
         for frame in frames if has_rtcm else ():
@@ -52,7 +53,7 @@ class _Stream:
             return None
         self._last_base_frame = frame
         self.monitor.feed(frame, 0.0)
-        if self.joiner.context:
+        if self.joiner.context and self.finds_base:
             self.joiner.context = replace(cast(Stretch, self.joiner.context), base=self.monitor.physical_base)
         return base
 
@@ -110,6 +111,7 @@ class RecordingReader:
             elif kind is Kind.RECEIVER_CONNECTED:
                 fixes += stream.finish()
                 self._stream = _Stream(summary, self._first_day, cast(Stretch | None, stream.joiner.context))
+                self._stream.finds_base = stream.finds_base
             elif kind is Kind.SETTINGS:
                 stream.joiner.context = self._context(RecordedSettings.decode(payload), source.name, stream)
             if len(fixes) >= _BATCH:
@@ -138,6 +140,7 @@ class RecordingReader:
             notes.append("its data is simulated")
         self._summary.notes += [note for note in notes if note not in self._summary.notes]
         origin = "simulated" if settings.origin == "simulated" else name
-        return Stretch(
-            (), replace(settings.setup, **self._overrides), origin, stream.monitor.physical_base, settings.choice
-        )
+        stream.finds_base = not settings.states_base
+        base = stream.monitor.physical_base if stream.finds_base else settings.base
+        setup = settings.setup.changed({key: value for key, value in self._overrides.items() if key != "pole"})
+        return Stretch((), setup, origin, base, settings.choice).with_pole(self._overrides.get("pole"))

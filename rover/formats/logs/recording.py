@@ -4,17 +4,19 @@ import json
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from enum import Enum
 from typing import NamedTuple
 
+from firmware_bridge.messages.rtcm import Xyz
 from rover.formats.logs.summary import Summary
 from rover.geodesy.errors import RoverError
 from rover.survey.setup import HeightChoice, Setup
 
 SUFFIX = ".rover"
 _TITLE = b"swiss-rover recording "
-FIRST_LINE = _TITLE + b"1\n"
+FIRST_LINE = _TITLE + b"2\n"
+_READABLE = (_TITLE + b"1\n", FIRST_LINE)
 
 _MARK = b"\xa5\x5a"
 _HEAD = struct.Struct("<2scdI")
@@ -49,15 +51,27 @@ class RecordedSettings:
     receiver: str
     corrections: str
     """Addresses, without passwords."""
+    base: Xyz | None = None
+    """The physical base that live positions were reduced with."""
+    states_base: bool = True
+    """Version 1 did not, and a reader finds the base in the recorded bytes."""
 
     def encode(self) -> bytes:
-        return json.dumps(asdict(self)).encode()
+        return json.dumps(
+            {k: v for k, v in asdict(self).items() if k != "states_base"} | {"setup": self.setup.flat()}
+        ).encode()
 
     @classmethod
     def decode(cls, payload: bytes) -> "RecordedSettings":
         try:
             values = json.loads(payload)
-            return cls(**values | {"setup": Setup(**values["setup"]), "choice": HeightChoice(**values["choice"])})
+            setup, choice = Setup().changed(values["setup"]), HeightChoice(**values["choice"])
+            if "base" in values:
+                base = values["base"] and Xyz(*map(float, values["base"]))
+                return cls(**values | {"setup": setup, "choice": choice, "base": base or None})
+            # Version 1 wrote 0 where nobody had entered a pole.
+            setup = replace(setup, pole=setup.pole or None)
+            return cls(**values | {"setup": setup, "choice": choice, "states_base": False})
         except (ValueError, KeyError, TypeError, AttributeError):
             raise RoverError("A recording holds settings that this version cannot read. Update swiss-rover.") from None
 
@@ -74,7 +88,7 @@ def is_recording(head: bytes) -> bool:
 def read_records(chunks: Iterator[bytes], summary: Summary) -> Iterator[Record]:
     """After damage, reading goes on at the next whole record."""
     data, at = next(chunks), len(FIRST_LINE)
-    if not data.startswith(FIRST_LINE):
+    if not data.startswith(_READABLE):
         raise RoverError(f"{summary.name} was recorded by a newer swiss-rover. Update this one.")
     ended = False
     while at < len(data) or not ended:

@@ -14,7 +14,7 @@ from rover.geodesy.errors import RoverError
 from rover.survey.baseline import geocentric, local_sigmas
 from rover.survey.position import place
 from rover.survey.setup import Setup
-from rover.survey.track import Stretch
+from rover.survey.stretch import Stretch
 
 _ROW = re.compile(
     rb"^ *(?:\d{4}/\d\d/\d\d[ ,;\t]+\d\d:\d\d:\d\d|\d{3,4}[ ,;\t]+\d+\.\d+)[\d.]*(?:[ ,;\t]+-?[\d.]+){4}", re.M
