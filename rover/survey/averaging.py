@@ -23,6 +23,15 @@ def variance_factor(seconds: float) -> float:
     return 1.0 if ratio < 1e-6 else 2 * (ratio + math.expm1(-ratio)) / ratio**2
 
 
+def sigma_h_of(fix: Fix) -> float:
+    return fix.sigma_h or SIGMA_H_BY_QUALITY.get(fix.quality, SIGMA_H_BY_QUALITY[Quality.SINGLE])
+
+
+def sigma_position_of(fix: Fix) -> float:
+    by_quality = SIGMA_H_BY_QUALITY.get(fix.quality, SIGMA_H_BY_QUALITY[Quality.SINGLE])
+    return max(fix.sigma_e or 0.0, fix.sigma_n or 0.0) or by_quality / 2
+
+
 class Average:
     """Running sums in metres from the first fix, so that memory does not grow with the time."""
 
@@ -37,6 +46,18 @@ class Average:
         self._worst_pdop: float | None = None
         self._fewest_satellites: int | None = None
         self._quality = Quality.FIXED
+        self._dated = True
+
+    @property
+    def place(self) -> tuple[float, float]:
+        """Latitude and longitude."""
+        east, north = self._sums[0] / self.count, self._sums[1] / self.count
+        return self._origin[0] + north / _METRES_PER_DEGREE, self._origin[1] + east / self._metres_per_lon
+
+    @property
+    def h(self) -> float:
+        """As reported."""
+        return self._origin[2] + self._sums[2] / self.count
 
     def _offsets(self, fix: Fix) -> tuple[float, float, float]:
         h = reported_height(fix, self.setup)
@@ -48,11 +69,13 @@ class Average:
         return (fix.lon - lon) * self._metres_per_lon, (fix.lat - lat) * _METRES_PER_DEGREE, h - first_h
 
     def is_near(self, fix: Fix) -> bool:
-        if not self.count:
-            return True
-        east, north, up = (
-            offset - total / self.count for offset, total in zip(self._offsets(fix), self._sums, strict=True)
-        )
+        return not self.count or self._within_reach(self._offsets(fix))
+
+    def is_near_mean(self, other: "Average") -> bool:
+        return self._within_reach(self._offsets(Fix(None, None, None, *other.place, other.h, 0.0)))
+
+    def _within_reach(self, offsets: tuple[float, float, float]) -> bool:
+        east, north, up = (offset - total / self.count for offset, total in zip(offsets, self._sums, strict=True))
         return math.hypot(east, north) <= _REACH and abs(up) <= _REACH_UP
 
     def add(self, fix: Fix) -> None:
@@ -62,9 +85,9 @@ class Average:
         seconds = fix.seconds or 0.0
         self.start, self.end = (min(self.start, seconds), max(self.end, seconds)) if self.count else (seconds, seconds)
         self.count += 1
-        by_quality = SIGMA_H_BY_QUALITY.get(fix.quality, SIGMA_H_BY_QUALITY[Quality.SINGLE])
-        self._stated_h += (fix.sigma_h or by_quality) ** 2
-        self._stated_position += (max(fix.sigma_e or 0.0, fix.sigma_n or 0.0) or by_quality / 2) ** 2
+        self._stated_h += sigma_h_of(fix) ** 2
+        self._stated_position += sigma_position_of(fix) ** 2
+        self._dated &= not (fix.dated_by_clock or fix.dated_by_user)
         if fix.pdop is not None:
             self._worst_pdop = max(fix.pdop, self._worst_pdop or 0.0)
         if fix.satellites is not None:
@@ -75,13 +98,12 @@ class Average:
     def occupation(
         self, request: str, name: str, *, skipped: int, pack: str, origin: str, base: Xyz | None
     ) -> Occupation:
-        east, north, up = means = [total / self.count for total in self._sums]
+        means = [total / self.count for total in self._sums]
         scatter = [
             max(square / self.count - mean * mean, 0.0) for square, mean in zip(self._squares, means, strict=True)
         ]
         factor = max(variance_factor(self.end - self.start), 1 / self.count)
-        lat, lon = self._origin[0] + north / _METRES_PER_DEGREE, self._origin[1] + east / self._metres_per_lon
-        h = self._origin[2] + up
+        (lat, lon), h = self.place, self.h
         baseline = baseline_of(Fix(lat=lat, lon=lon, altitude=h), base)
         return Occupation(
             request=request,
@@ -103,30 +125,6 @@ class Average:
             satellites=self._fewest_satellites,
             baseline=baseline.length if baseline else None,
             base_height_difference=baseline.height_difference if baseline else None,
+            base=base,
+            dated=self._dated,
         )
-
-
-class Stay:
-    """An average that skips strays, and ends when they persist because the pole has moved."""
-
-    _STRAY_SECONDS = 2.0
-
-    def __init__(self, setup: Setup) -> None:
-        self.average = Average(setup)
-        self.skipped = 0
-        self._straying_since: float | None = None
-
-    def offer(self, fix: Fix) -> bool:
-        """Whether the fix was taken."""
-        if self.average.is_near(fix):
-            self.average.add(fix)
-            self._straying_since = None
-            return True
-        self.skipped += 1
-        self._straying_since = self._straying_since or fix.seconds
-        return False
-
-    def has_left(self, fix: Fix) -> bool:
-        """After a fix that was not taken."""
-        strayed = abs((fix.seconds or 0.0) - (self._straying_since or 0.0))
-        return strayed >= self._STRAY_SECONDS or self.average.count < 2

@@ -9,6 +9,8 @@ from rover.geodesy.arrays import scalar
 from rover.geodesy.ellipsoid import GRS80, Geodetic
 from rover.survey.position import base_fix
 
+_METRES_PER_DEGREE = 111_200.0
+
 
 @dataclass(frozen=True)
 class Baseline:
@@ -19,6 +21,13 @@ class Baseline:
 
 def geocentric(lat: float, lon: float, h: float) -> Xyz:
     return Xyz(*map(float, GRS80.geocentric(Geodetic.from_degrees(scalar(lat), scalar(lon), scalar(h)))))
+
+
+def apart(first: tuple[float, float], second: tuple[float, float]) -> float:
+    """Metres between two nearby places, each as latitude and longitude."""
+    return _METRES_PER_DEGREE * math.hypot(
+        first[0] - second[0], (first[1] - second[1]) * math.cos(math.radians(first[0]))
+    )
 
 
 def baseline_of(rover: Fix, base: Xyz | None) -> Baseline | None:

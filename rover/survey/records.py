@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from firmware_bridge.messages.rtcm import Xyz
 from rover.geodesy.errors import RoverError
+from rover.survey.doubts import Doubt
 from rover.survey.gate import Gate
 from rover.survey.setup import EpochChoice, HeightChoice, Setup
 
@@ -100,6 +102,16 @@ class Occupation:
     """Both None for a network, or where the base is not known."""
     id: int = 0
     deleted: bool = False
+    base: Xyz | None = None
+    """A physical one."""
+    method: Literal["rtk", "static"] = "rtk"
+    dated: bool = True
+    """By the receiver. Otherwise only its time of day is sure."""
+    rounding_position: float = 0.0
+    rounding_h: float = 0.0
+    """The parts of the sigmas that come from a coarse output. Every occupation of a point has the same error."""
+    doubts: tuple[Doubt, ...] = ()
+    """Those that arose as it was measured. What follows from its set-up is worked out with its result."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,15 +130,10 @@ class KnownPoint:
     note: str = ""
     id: int = 0
     deleted: bool = False
-
-
-@dataclass(frozen=True)
-class Edit:
-    occupation: int
-    time: float
-    field: str
-    old: str
-    new: str
+    sigma_h: float | None = None
+    fit: str | None = None
+    """For LN02 from GNSS: the local fit that it went through, or "" for none. None for a levelled or designed one."""
+    doubts: tuple[Doubt, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -1,37 +1,24 @@
 """Occupations out of a logged track, by a list of times or by finding the stops. Memory stays flat."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 from firmware_bridge.messages.fix import Fix, Quality, iso_posix
-from firmware_bridge.messages.rtcm import Xyz
-from rover.survey.averaging import Average, Stay
-from rover.survey.baseline import geocentric
+from rover.survey.averaging import sigma_position_of
+from rover.survey.baseline import apart
+from rover.survey.doubts import Doubt, note, warning
 from rover.survey.gate import Gate
-from rover.survey.position import SIGMA_H_BY_QUALITY, reported_height
-from rover.survey.records import Occupation, TracePoint
-from rover.survey.setup import HeightChoice, Setup
+from rover.survey.position import reported_height
+from rover.survey.records import Occupation
+from rover.survey.stays import SAME_MARK, STOOD_SECONDS, Stay, Stays
+from rover.survey.stretch import Stretch
 
-# Two stops this close are taken for the same mark; a wrong pole may put them further apart in height.
-_SAME_MARK = 0.3
-_LONGEST_GAP_IN_STOP = 60.0
-_TRACE_POINTS = 2000
-_WORST_FIRST = [Quality.NONE, Quality.SINGLE, Quality.DIFFERENTIAL, Quality.PPP, Quality.FLOAT, Quality.FIXED]
-_RANK = {quality: rank for rank, quality in enumerate(_WORST_FIRST)}
-
-
-@dataclass(frozen=True, eq=False)
-class Stretch:
-    """Consecutive fixes from one file, under one set-up."""
-
-    fixes: Sequence[Fix]
-    setup: Setup
-    origin: str
-    base: Xyz | None = None
-    """A physical base, if one is known."""
-    choice: HeightChoice = field(default_factory=HeightChoice)
-    """The height that was shown live."""
+_STAND_INS = (Quality.FLOAT, Quality.DIFFERENTIAL, Quality.SINGLE)
+"""The best first."""
+# A second stay in a window that lasts this part of the longest may be the one that was meant.
+_RIVAL = 0.25
+_MOST_STAYS = 8
 
 
 @dataclass(frozen=True)
@@ -46,147 +33,132 @@ class Appointment:
     note: str = ""
 
 
-@dataclass
-class _Gathered:
-    passed: Average
-    others: Average
-    source: Stretch
-    seen: int = 0
-
-
 def _request(name: str, start: float) -> str:
-    """The same track processed twice stores each occupation once."""
     return f"track {name} {iso_posix(start)}"
+
+
+class _Window:
+    """One appointment's fixes. The times are the surveyor's word, so no gap within them ends a stay."""
+
+    def __init__(self, gate: Gate) -> None:
+        self._stays = Stays(gate, longest_gap=math.inf)
+        self._longest: list[Stay] = []
+        self._unfixed: dict[Quality, Stay] = {}
+        self._unfixed_sigma = 0.0
+        self.seen = self._passed = 0
+
+    def offer(self, fix: Fix, context: Stretch) -> None:
+        self.seen += 1
+        objection, stay = self._stays.offer(fix, context), self._stays.current
+        self._passed += objection is None or objection.code == "gate_moving"
+        if stay and stay not in self._longest:
+            self._longest = [*sorted(self._longest, key=_length)[-_MOST_STAYS:], stay]
+        usable = reported_height(fix, context.setup) is not None and not context.setup.unsettled
+        if fix.quality in _STAND_INS and usable:
+            self._unfixed_sigma = max(self._unfixed_sigma, sigma_position_of(fix))
+            if (unfixed := self._unfixed.get(fix.quality)) and unfixed.goes_on_in(context):
+                unfixed.add(fix, context)
+            else:
+                self._unfixed[fix.quality] = Stay(fix, context)
+
+    def chosen(self) -> tuple[Stay, list[Doubt]] | None:
+        """The longest stay. With no fixed epoch, the best others stand in, to be rejected."""
+        if not self._longest:
+            return next(((self._unfixed[quality], []) for quality in _STAND_INS if quality in self._unfixed), None)
+        stay, doubts = max(self._longest, key=_length), []
+        here = [other for other in self._longest if apart(other.average.place, stay.average.place) <= SAME_MARK]
+        last = max(here, key=lambda other: other.average.end)
+        if last.average.setup != stay.average.setup:
+            # Live, a correction starts the average again. But this may also be the set-up for the next point.
+            stay, doubts = last if last.seconds >= STOOD_SECONDS else stay, [warning("window_setup")]
+        elif any(self._rivals(other, stay) for other in self._longest) or self._mostly_elsewhere(stay, here):
+            doubts = [warning("window_moved")]
+        elif 10 * stay.average.count < 9 * self._passed:
+            doubts = [note("window_trimmed", start=iso_posix(stay.average.start)[11:19])]
+        return stay, doubts
+
+    @staticmethod
+    def _rivals(other: Stay, stay: Stay) -> bool:
+        lasted = other.seconds >= max(STOOD_SECONDS, _RIVAL * stay.seconds)
+        return lasted and other.average.setup == stay.average.setup and not stay.average.is_near_mean(other.average)
+
+    def _mostly_elsewhere(self, stay: Stay, here: list[Stay]) -> bool:
+        if stay.average.count < min(2, self._passed) or 3 * sum(other.average.count for other in here) < self._passed:
+            return True
+        return any(
+            unfixed.average.count > stay.average.count
+            and apart(unfixed.average.place, stay.average.place) > 1 + 4 * self._unfixed_sigma
+            for unfixed in self._unfixed.values()
+        )
+
+
+def _length(stay: Stay) -> tuple[int, float]:
+    return stay.average.count, stay.average.end
 
 
 class ListedOccupations:
     def __init__(self, appointments: Sequence[Appointment], gate: Gate, pack: str) -> None:
-        self._appointments, self._gate, self._pack = appointments, gate, pack
-        self._gathered: dict[Appointment, _Gathered] = {}
-        self._moved: set[Appointment] = set()
+        self._pack = pack
+        self._windows = {appointment: _Window(gate) for appointment in appointments}
 
     def feed(self, stretch: Stretch) -> None:
         timed = [(seconds, fix) for fix in stretch.fixes if (seconds := fix.seconds) is not None]
         first, last = min((s for s, _ in timed), default=math.inf), max((s for s, _ in timed), default=-math.inf)
-        for appointment in self._appointments:
+        for appointment, window in self._windows.items():
             if appointment.start <= last and appointment.end >= first:
-                self._gather(
-                    appointment, [fix for s, fix in timed if appointment.start <= s <= appointment.end], stretch
-                )
-
-    def _gather(self, appointment: Appointment, fixes: list[Fix], stretch: Stretch) -> None:
-        setup = stretch.setup if appointment.pole is None else replace(stretch.setup, pole=appointment.pole)
-        if fixes and appointment not in self._gathered:
-            self._gathered[appointment] = _Gathered(Average(setup), Average(setup), replace(stretch, fixes=()))
-        for fix in fixes:
-            gathered = self._gathered[appointment]
-            gathered.seen += 1
-            if setup != gathered.passed.setup:
-                continue
-            if self._gate.objection(fix, setup) is None:
-                if not gathered.passed.is_near(fix):
-                    self._moved.add(appointment)
-                gathered.passed.add(fix)
-            elif (
-                fix.quality in SIGMA_H_BY_QUALITY
-                and fix.quality is not Quality.FIXED
-                and reported_height(fix, setup) is not None
-            ):
-                gathered.others.add(fix)
+                context = replace(stretch, fixes=()).with_pole(appointment.pole)
+                for seconds, fix in timed:
+                    if appointment.start <= seconds <= appointment.end:
+                        window.offer(fix, context)
 
     def finish(self) -> tuple[list[Occupation], list[str]]:
-        """The occupations, and what the user should know. With no fixed epoch, the others stand in, to be rejected."""
-        occupations, notes = [], []
-        for appointment in self._appointments:
-            gathered = self._gathered.get(appointment)
-            when = f"{appointment.name} ({iso_posix(appointment.start)} to {iso_posix(appointment.end)})"
-            if gathered is None or not (gathered.passed.count or gathered.others.count):
-                why = (
-                    "none of its epochs passes the gate"
-                    if gathered
-                    else "the logs have no epoch then. Are the times UTC?"
-                )
-                notes.append(f"{when} gives no occupation: {why}")
-                continue
-            if appointment in self._moved:
-                notes.append(f"{when}: the antenna moved by over 10 cm, which its sigma shows. Check the times.")
-            average = gathered.passed if gathered.passed.count else gathered.others
-            occupation = average.occupation(
-                _request(appointment.name, average.start),
-                appointment.name,
-                skipped=gathered.seen - average.count,
-                pack=self._pack,
-                origin=gathered.source.origin,
-                base=gathered.source.base,
-            )
-            occupations.append(replace(occupation, code=appointment.code, note=appointment.note))
-        return occupations, notes
+        """The occupations, and a line for each appointment that gives none."""
+        occupations, missing = [], []
+        for appointment, window in self._windows.items():
+            name = appointment.name
+            when = f"{name} ({iso_posix(appointment.start)} to {iso_posix(appointment.end)})"
+            if chosen := window.chosen():
+                stay, doubts = chosen
+                skipped = window.seen - stay.average.count
+                made = stay.occupation(_request(name, stay.average.start), name, self._pack, skipped)
+                made = replace(made, code=appointment.code, note=appointment.note)
+                occupations.append(replace(made, doubts=(*made.doubts, *doubts)))
+            elif window.seen:
+                missing.append(f"{when} gives no occupation: none of its epochs passes the gate")
+            else:
+                missing.append(f"{when} gives no occupation: the logs have no epoch then. Are the times UTC?")
+        return occupations, missing
 
 
 class DetectedStops:
     def __init__(self, least_seconds: float, gate: Gate, pack: str, earlier: Sequence[Occupation] = ()) -> None:
         """A stop on the mark of an `earlier` occupation takes its name."""
-        self._least_seconds, self._gate, self._pack = least_seconds, gate, pack
-        self._marks = [(o.name, geocentric(o.lat, o.lon, 0.0)) for o in earlier if o.purpose == "measure"]
-        self._stay: Stay | None = None
-        self._source: Stretch | None = None
+        self._least_seconds, self._pack, self._stays = least_seconds, pack, Stays(gate)
+        self._marks = [(o.name, (o.lat, o.lon)) for o in earlier if o.purpose == "measure"]
         self._found: list[Occupation] = []
 
     def feed(self, stretch: Stretch) -> None:
-        if self._stay and self._stay.average.setup != stretch.setup:
-            self._end_stay()
-        source = replace(stretch, fixes=())
+        context = replace(stretch, fixes=())
         for fix in stretch.fixes:
-            stay = self._stay
-            if self._gate.objection(fix, stretch.setup):
-                if stay:
-                    stay.skipped += 1
-                continue
-            paused = stay is not None and abs((fix.seconds or 0.0) - stay.average.end) > _LONGEST_GAP_IN_STOP
-            if stay is None or paused or (not stay.offer(fix) and stay.has_left(fix)):
-                self._end_stay()
-                self._stay, self._source = Stay(stretch.setup), source
-                self._stay.offer(fix)
+            before = self._stays.current
+            self._stays.offer(fix, context)
+            if before and before is not self._stays.current:
+                self._ended(before)
 
-    def _end_stay(self) -> None:
-        stay, source, self._stay = self._stay, self._source, None
-        if stay is None or source is None or stay.average.end - stay.average.start < self._least_seconds:
+    def _ended(self, stay: Stay) -> None:
+        if stay.seconds < self._least_seconds:
             return
-        found = stay.average.occupation(
-            "", "", skipped=stay.skipped, pack=self._pack, origin=source.origin, base=source.base
-        )
-        place = geocentric(found.lat, found.lon, 0.0)
-        name = next((name for name, mark in self._marks if math.dist(mark, place) <= _SAME_MARK), None)
+        place = stay.average.place
+        name = next((name for name, mark in self._marks if apart(mark, place) <= SAME_MARK), None)
         if name is None:
             taken = {name for name, _ in self._marks}
             name = next(f"S{number}" for number in range(1, len(taken) + 2) if f"S{number}" not in taken)
             self._marks.append((name, place))
-        self._found.append(replace(found, name=name, request=_request("stop", found.start)))
+        self._found.append(stay.occupation(_request("stop", stay.average.start), name, self._pack, stay.skipped))
 
     def finish(self) -> tuple[list[Occupation], list[str]]:
-        self._end_stay()
-        return self._found, [] if self._found else [
-            f"No RTK-fixed stop of {self._least_seconds:g} s or more was found."
-        ]
-
-
-@dataclass
-class Trace:
-    """A track thinned for plotting. Each point shows the worst fix of its time slot, so no outage is hidden."""
-
-    _slot: float = 1.0
-    _points: dict[int, tuple[int, TracePoint]] = field(default_factory=dict)
-
-    def feed(self, stretch: Stretch) -> None:
-        for fix in stretch.fixes:
-            if (seconds := fix.seconds) is not None:
-                rank, key = _RANK.get(fix.quality or Quality.NONE, 0), int(seconds // self._slot)
-                if key not in self._points or rank < self._points[key][0]:
-                    self._points[key] = rank, TracePoint(seconds, reported_height(fix, stretch.setup), str(fix.quality))
-        while len(self._points) > _TRACE_POINTS:
-            self._slot *= 2
-            worst_last = sorted(self._points.items(), key=lambda entry: -entry[1][0])
-            self._points = {key // 2: entry for key, entry in worst_last}
-
-    def __iter__(self) -> Iterator[TracePoint]:
-        return (point for _, point in self._points.values())
+        """The occupations, or a line that says that there are none."""
+        if self._stays.current:
+            self._ended(self._stays.current)
+        missing = [] if self._found else [f"No RTK-fixed stop of {self._least_seconds:g} s or more was found."]
+        return self._found, missing
