@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from firmware_bridge.messages.fix import iso_posix
 from rover.formats.catalogue import Words
 from rover.formats.points.sheet import Sheet, SheetRow, number_text
-from rover.survey.evaluation import Point, Register
-from rover.survey.position import FixReason
+from rover.formats.wording import status_text, warning_text
+from rover.survey.evaluation import Register
 
 _COLUMNS = ["name", "code", "note", "time", "occupations", "sigma_position", "verdict", "reason", "origin"]
 
@@ -26,12 +26,12 @@ def job_sheet(register: Register, format_name: str) -> Sheet:
             assessment, occupations = point.assessment, point.occupations
             others = [
                 *map(guard, (point.name, point.code, point.note)),
-                iso_posix(occupations[0].start),
+                "" if point.time is None else iso_posix(point.time),
                 str(len(occupations)),
                 number_text(assessment.sigma_position or math.nan, 4),
                 assessment.verdict,
                 " ".join(map(words.doubt, assessment.findings)),
-                guard(" / ".join(dict.fromkeys(occupation.origin for occupation in occupations))),
+                guard(point.origin),
             ]
             yield SheetRow(
                 point.name,
@@ -40,14 +40,14 @@ def job_sheet(register: Register, format_name: str) -> Sheet:
                 point.coordinates,
                 point.epoch,
                 point.sigma_h,
-                point.status,
-                point.warning,
+                status_text(point.doubts),
+                warning_text(point.doubts),
             )
 
     sheet = Sheet(register.frame, register.frame_name, register.fit and guard(register.fit), _COLUMNS, 1, rows())
-    doubtful = [point.name for point in register.points if point.assessment.verdict in ("suspect", "rejected")]
+    doubtful = [point.name for point in register.points if point.assessment.verdict != "accepted"]
     if doubtful and format_name in ("koo", "gsi", "xtf"):
-        sheet.notes.append(f"This format cannot mark the suspect or rejected points: {', '.join(doubtful[:20])}.")
+        sheet.notes.append(f"This format cannot mark the points that are not accepted: {', '.join(doubtful[:20])}.")
     return sheet
 
 
@@ -55,11 +55,8 @@ def verdict_lines(register: Register) -> list[str]:
     """A line for each point, for the terminal."""
     words = Words()
 
-    def height(point: Point) -> str:
-        return register.label(point) or ("no height" if point.status == FixReason.DISAGREEING else point.status)
-
     return [
-        f"{point.name}: {point.assessment.verdict}, {height(point)}. "
+        f"{point.name}: {point.assessment.verdict}, {register.label(point) or 'no height'}. "
         + " ".join(map(words.doubt, point.assessment.findings))
         for point in register.points
     ]

@@ -2,26 +2,31 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal, NamedTuple, TypeAlias
 
-from firmware_bridge.messages.fix import Quality, iso_posix
-from rover.survey.doubts import Doubt, note, warning
-from rover.survey.position import codes_of
+from firmware_bridge.messages.fix import DAY, Quality, iso_posix
+from rover.geodesy import itrf
+from rover.survey.doubts import Doubt, Weight, no_number, note, warning
 from rover.survey.records import Occupation
 from rover.survey.rules import Rules, Tolerance
 
 Verdict: TypeAlias = Literal["accepted", "incomplete", "suspect", "rejected"]
 
 _VERDICTS: tuple[Verdict, ...] = ("accepted", "incomplete", "suspect", "rejected")
-_GRAVITY = {
-    **dict.fromkeys(("second_due", "too_soon"), 1),
-    **dict.fromkeys(("height_suspect", "position_suspect"), 2),
-    **dict.fromkeys(("height_rejected", "position_rejected", "not_fixed", "no_result", "baseline_long"), 3),
-    **dict.fromkeys(("position_precision", "height_precision", "position_reliability", "height_reliability"), 3),
+# Any other warning makes a point suspect, and any other reason for no number rejects it.
+_VERDICT_OF: dict[str, Verdict] = {
+    **dict.fromkeys(("base_height", "one_base_unless_permanent", "pole_unconfirmed", "source_epoch"), "accepted"),
+    **dict.fromkeys(("second_due", "too_soon", "undated", "one_base", "pole_unknown", "pole_left_out"), "incomplete"),
+    **dict.fromkeys(("height_rejected", "position_rejected", "not_fixed", "baseline_long"), "rejected"),
+    **dict.fromkeys(("position_precision", "height_precision", "fit_due"), "rejected"),
+    **dict.fromkeys(("position_reliability", "height_reliability"), "rejected"),
 }
+_SAME_BASE = 1.0
+# Sigmas are stated to the millimetre, and so is their limit.
+_ROUNDING = 0.0005
 # Pairs are compared one by one, which a point that is monitored for months would make slow.
 _MOST_COMPARED = 50
 
@@ -33,17 +38,23 @@ class Visit(NamedTuple):
     e: float
     n: float
     h: float
-    status: str
+    doubts: Sequence[Doubt]
+    """Of its result in the frame that is delivered."""
+    sigma_models: float
+    """What the source's frame and the models add to that height."""
 
 
 @dataclass(frozen=True, slots=True)
 class Assessment:
     verdict: Verdict
     findings: list[Doubt]
+    """With the doubts of the occupations that count."""
     weights: list[float]
-    """Each visit's share in the point's mean."""
+    """Each visit's share in the point's height."""
+    weights_position: list[float]
     sigma_position: float | None = None
     sigma_h: float | None = None
+    """Of the observations' mean, without the models."""
     reliability_position: float | None = None
     reliability_h: float | None = None
     residual_position: float | None = None
@@ -53,54 +64,66 @@ class Assessment:
     """From when the next independent occupation counts, if one is missing."""
 
 
-def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance) -> Assessment:
-    """The visits are in order of time."""
-    located = [visit for visit in visits if not math.isnan(visit.h)]
-    if not located:
-        return Assessment(
-            "rejected", [warning("no_result", **{"reason": " ".join(codes_of(visits[0].status))})], [0.0] * len(visits)
-        )
-    counted = [visit for visit in located if visit.occupation.fix == Quality.FIXED]
-    findings = []
-    if not counted:
-        counted = located
-        findings.append(warning("not_fixed", **{"fix": located[0].occupation.fix}))
-    elif len(counted) < len(visits):
-        findings.append(note("left_out", **{"count": len(visits) - len(counted)}))
+def verdict_of(doubts: Iterable[Doubt]) -> Verdict:
+    usual: dict[Weight, Verdict] = {Weight.NOTE: "accepted", Weight.WARNING: "suspect", Weight.NO_NUMBER: "rejected"}
+    verdicts = [_VERDICT_OF.get(doubt.code, usual[doubt.weight]) for doubt in doubts]
+    return max(verdicts, key=_VERDICTS.index, default=_VERDICTS[0])
 
-    sessions, due = _sessions(counted, rules)
+
+def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_would_help: bool = False) -> Assessment:
+    """The visits are in order of time. It is the delivered height that is judged, with what the models add to it."""
+    counted, findings = _counted(visits)
+    if not counted:
+        return Assessment("rejected", list(visits[0].doubts), [0.0] * len(visits), [0.0] * len(visits))
+    findings += dict.fromkeys(doubt for visit in counted for doubt in visit.doubts)
+    has_heights = counted[0].occupation.setup.reaches_ground
+
+    sessions, due = _sessions([visit.occupation for visit in counted], rules)
     sizes = Counter(sessions)
-    across = [max(visit.occupation.sigma_position, rules.a_priori_position) for visit in counted]
-    up = [max(visit.occupation.sigma_h, rules.a_priori_height) for visit in counted]
+    made = [visit.occupation for visit in counted]
+    across = [max(_without(o.sigma_position, o.rounding_position), rules.a_priori_position) for o in made]
+    up = [max(_without(o.sigma_h, o.rounding_h), rules.a_priori_height) for o in made]
     # The occupations of one session share their errors, so together they weigh as one.
     weights_across = [1 / (sigma * sigma * sizes[session]) for sigma, session in zip(across, sessions, strict=True)]
     weights_up = [1 / (sigma * sigma * sizes[session]) for sigma, session in zip(up, sessions, strict=True)]
     sigma_position, reliability_position = _quality(weights_across, sessions, rules)
     sigma_h, reliability_h = _quality(weights_up, sessions, rules)
+    rounding = max(o.rounding_position for o in made), max(o.rounding_h for o in made)
+    sigma_position, sigma_h = math.hypot(sigma_position, rounding[0]), math.hypot(sigma_h, rounding[1])
 
     residual_position = residual_h = None
     if len(counted) > 1:
-        residual_position, residual_h, disagreements = _compare(counted, across, up, rules)
+        across, up = [math.hypot(s, rounding[0]) for s in across], [math.hypot(s, rounding[1]) for s in up]
+        residual_position, residual_h, disagreements = _compare(counted, across, up if has_heights else None, rules)
         findings += disagreements
     complete = len(sizes) >= tolerance.occupations
     if complete:
-        findings += _against_limit("position", sigma_position, reliability_position, tolerance.position, rules)
-        findings += _against_limit("height", sigma_h, reliability_h, tolerance.height, rules)
-    elif len(counted) > len(sizes):
-        minutes = max(counted[-1].occupation.start - (due - rules.seconds_between_occupations), 0.0) / 60
-        findings.append(warning("too_soon", minutes=round(minutes), time=iso_posix(due)))
+        frame_sigma = itrf.SIGMA * any(visit.occupation.setup.source.is_itrf for visit in counted)
+        models = sum(v.sigma_models * w for v, w in zip(counted, weights_up, strict=True)) / sum(weights_up)
+        delivered = math.hypot(sigma_position, frame_sigma), math.hypot(sigma_h, models)
+        findings += _against_limit("position", delivered[0], reliability_position, tolerance.position, rules)
+        findings += _against_limit("height", delivered[1], reliability_h, tolerance.height, rules)
+        if fit_would_help and sigma_h < tolerance.height < delivered[1] - _ROUNDING:
+            findings.append(warning("fit_due"))
+        findings += _one_base(made) if tolerance.occupations > 1 else []
     else:
-        findings.append(warning("second_due", **{"time": iso_posix(due)}))
+        findings.append(_missing(counted, len(sizes), due, rules))
     findings += _base_findings(counted, rules)
 
-    gravity = max((_GRAVITY.get(finding.code, 0) for finding in findings), default=0)
-    if not gravity:
-        findings.insert(0, warning("agree" if len(counted) > 1 else "measured_once", **{"count": len(sizes)}))
-    shares = {id(visit): weight * sigma_h**2 for visit, weight in zip(counted, weights_up, strict=True)}
+    verdict = verdict_of(findings)
+    if verdict == "accepted":
+        findings.insert(0, note("agree" if len(counted) > 1 else "measured_once", count=len(sizes)))
+
+    def shares(weights: list[float]) -> list[float]:
+        total = sum(weights)
+        of_visit = {id(visit): weight / total for visit, weight in zip(counted, weights, strict=True)}
+        return [of_visit.get(id(visit), 0.0) for visit in visits]
+
     return Assessment(
-        _VERDICTS[gravity],
+        verdict,
         findings,
-        [shares.get(id(visit), 0.0) for visit in visits],
+        shares(weights_up),
+        shares(weights_across),
         sigma_position,
         sigma_h,
         reliability_position,
@@ -111,20 +134,72 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance) -> Asses
     )
 
 
-def _sessions(visits: Sequence[Visit], rules: Rules) -> tuple[list[int], float]:
-    """Each visit's session, and from when a new one would begin."""
-    sessions, session, due = [], 0, -math.inf
-    for visit in visits:
-        if visit.occupation.start >= due:
-            session, due = session + 1, visit.occupation.end + rules.seconds_between_occupations
-        sessions.append(session)
-    return sessions, due
+def _without(sigma: float, part: float) -> float:
+    return math.sqrt(max(sigma * sigma - part * part, 0.0))
+
+
+def _counted(visits: Sequence[Visit]) -> tuple[list[Visit], list[Doubt]]:
+    """Those with a result, a fixed solution and a pole. Where none has one of the last two, the others stand in."""
+    located = [visit for visit in visits if not math.isnan(visit.h)]
+    fixed, findings = [visit for visit in located if visit.occupation.fix == Quality.FIXED], []
+    if located and not fixed:
+        findings.append(warning("not_fixed", fix=located[0].occupation.fix))
+    elif len(fixed) < len(visits):
+        findings.append(note("left_out", count=len(visits) - len(fixed)))
+    usable = fixed or located
+    grounded = [visit for visit in usable if visit.occupation.setup.reaches_ground]
+    if len(grounded) < len(usable):
+        findings.append(warning("pole_left_out") if grounded else no_number("pole_unknown"))
+    return grounded or usable, findings
+
+
+def _sessions(occupations: Sequence[Occupation], rules: Rules) -> tuple[list[int], float]:
+    """Each occupation's session, and from when a new one would begin."""
+    sessions, firsts, pause = [], list[Occupation](), rules.seconds_between_occupations
+    for made in occupations:
+        # Where the receiver gave no date, a day between two occupations may be a slip of --date or of the clock.
+        same = (
+            number
+            for number, first in enumerate(firsts, 1)
+            if made.start < first.end + pause
+            or (not (made.dated and first.dated) and _apart_within_day(first, made) < pause)
+        )
+        if (session := next(same, None)) is None:
+            firsts.append(made)
+        sessions.append(session or len(firsts))
+    return sessions, firsts[-1].end + pause
+
+
+def _apart_within_day(first: Occupation, second: Occupation) -> float:
+    ahead = (second.start - first.start) % DAY
+    return min(ahead - (first.end - first.start), DAY - ahead - (second.end - second.start))
+
+
+def _missing(counted: Sequence[Visit], sessions: int, due: float, rules: Rules) -> Doubt:
+    last = counted[-1].occupation
+    if len(counted) == sessions:
+        return warning("second_due", time=iso_posix(due))
+    if last.start >= due:
+        return warning("undated")
+    minutes = max(last.start - (due - rules.seconds_between_occupations), 0.0) / 60
+    return warning("too_soon", minutes=round(minutes), time=iso_posix(due))
+
+
+def _one_base(occupations: Sequence[Occupation]) -> list[Doubt]:
+    """Section 4.1.7.2. A caster's base or a RINEX station is usually permanent, and one with neither is not."""
+    first, sources = occupations[0].base, [made.setup.source for made in occupations]
+    if first is None or any(made.base is None or math.dist(made.base, first) > _SAME_BASE for made in occupations):
+        return []
+    if any(source.permanent or source.epoch == "static" for source in sources):
+        return []
+    likely_permanent = any(made.setup.source.name or made.method == "static" for made in occupations)
+    return [warning("one_base_unless_permanent") if likely_permanent else warning("one_base")]
 
 
 def _quality(weights: list[float], sessions: list[int], rules: Rules) -> tuple[float, float | None]:
     """The sigma of the mean, and how far a blunder that just escapes the test can move it (Baarda)."""
     total = sum(weights)
-    if sessions[-1] == 1:
+    if max(sessions) == 1:
         return total**-0.5, None
     by_session = dict.fromkeys(sessions, 0.0)
     for session, weight in zip(sessions, weights, strict=True):
@@ -134,26 +209,27 @@ def _quality(weights: list[float], sessions: list[int], rules: Rules) -> tuple[f
 
 
 def _compare(
-    visits: Sequence[Visit], across: list[float], up: list[float], rules: Rules
-) -> tuple[float, float, list[Doubt]]:
+    visits: Sequence[Visit], across: list[float], up: list[float] | None, rules: Rules
+) -> tuple[float, float | None, list[Doubt]]:
     """The largest normalised difference between any two occupations, in position and in height."""
     position = height = (0.0, 0.0)
     for i, j in combinations(range(len(visits))[-_MOST_COMPARED:], 2):
         apart, above = math.hypot(visits[j].e - visits[i].e, visits[j].n - visits[i].n), abs(visits[j].h - visits[i].h)
         position = max(position, (apart / math.hypot(across[i], across[j]), apart))
-        height = max(height, (above / math.hypot(up[i], up[j]), above))
+        height = max(height, (above / math.hypot(up[i], up[j]), above)) if up else height
     findings = [
         warning(
             f"{axis}_{'rejected' if residual > rules.rejected_above else 'suspect'}",
-            **{"cm": round(difference * 100, 1), "w": round(residual, 2)},
+            cm=round(difference * 100, 1),
+            w=round(residual, 2),
         )
         for axis, (residual, difference) in (("position", position), ("height", height))
         if residual > rules.suspect_above
     ]
     if height[0] > rules.suspect_above >= position[0]:
-        poles = sorted({f"{visit.occupation.setup.pole:.3f}" for visit in visits})
-        findings.append(warning("pole_likely", **{"poles": " / ".join(poles[:4])}))
-    return position[0], height[0], findings
+        poles = sorted({f"{visit.occupation.setup.pole or 0:.3f}" for visit in visits})
+        findings.append(warning("pole_likely", poles=" / ".join(poles[:4])))
+    return position[0], height[0] if up else None, findings
 
 
 def _against_limit(axis: str, sigma: float, reliability: float | None, limit: float, rules: Rules) -> Iterator[Doubt]:
@@ -161,14 +237,14 @@ def _against_limit(axis: str, sigma: float, reliability: float | None, limit: fl
         ("precision", sigma, limit),
         ("reliability", reliability, rules.reliability_ratio * limit),
     ):
-        if value is not None and value > allowed + 1e-9:
-            yield warning(f"{axis}_{name}", **{"cm": round(value * 100, 1), "limit": round(allowed * 100, 1)})
+        if value is not None and value > allowed + _ROUNDING:
+            yield warning(f"{axis}_{name}", cm=round(value * 100, 1), limit=round(allowed * 100, 1))
 
 
 def _base_findings(visits: Sequence[Visit], rules: Rules) -> Iterator[Doubt]:
     length = max(visit.occupation.baseline or 0.0 for visit in visits)
     if length > rules.longest_baseline:
-        yield warning("baseline_long", **{"km": round(length / 1000, 1), "limit": rules.longest_baseline / 1000})
+        yield warning("baseline_long", km=round(length / 1000, 1), limit=rules.longest_baseline / 1000)
     climb = max(abs(visit.occupation.base_height_difference or 0.0) for visit in visits)
     if climb > rules.base_height_difference:
-        yield warning("base_height", **{"metres": round(climb), "limit": rules.base_height_difference})
+        yield warning("base_height", metres=round(climb), limit=rules.base_height_difference)

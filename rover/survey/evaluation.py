@@ -3,29 +3,29 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from firmware_bridge.messages.rtcm import Xyz
+from rover.geodesy.arrays import Flags, Floats
 from rover.geodesy.frames import Frame, height_label
+from rover.geodesy.outcome import Caution, Reason
+from rover.geodesy.result import outcomes_of
 from rover.survey.checks import Assessment, Visit, assess
+from rover.survey.doubts import Doubt, Weight, no_number, of_geodesy, warning, weighing
 from rover.survey.marks import Marks, Models
-from rover.survey.position import FixReason
 from rover.survey.records import Occupation
 from rover.survey.rules import Rules, Tolerance
 from rover.survey.setup import Setup
 
+_VERDICT_DOUBTS = {"incomplete": warning("incomplete"), "suspect": warning("suspect"), "rejected": warning("rejected")}
+
 
 def marks_of(occupations: Sequence[Occupation], models: Models) -> Marks:
-    given = np.array([(o.lat, o.lon, o.h_reported, o.sigma_h, (o.start + o.end) / 2) for o in occupations])
-    by_setup: dict[Setup, list[int]] = defaultdict(list)
-    for index, occupation in enumerate(occupations):
-        by_setup[occupation.setup].append(index)
-    columns = np.empty((len(fields(Marks)), len(occupations)))
-    for setup, indices in by_setup.items():
-        lat, lon, h, sigma_h, seconds = given[indices].T
-        columns[:, indices] = list(vars(models.reduce(lat, lon, h, sigma_h, seconds, setup)).values())
-    return Marks(*columns)
+    """For occupations with one set-up and one base. The sigma is only what their source's frame adds."""
+    lat, lon, h, seconds = np.array([(o.lat, o.lon, o.h_reported, (o.start + o.end) / 2) for o in occupations]).T
+    return models.reduce(lat, lon, h, np.zeros(len(h)), seconds, occupations[0].setup, occupations[0].base)
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,17 +39,22 @@ class Point:
     epoch: float
     sigma_h: float
     """Of the occupations' mean and the models together."""
-    status: str
-    warning: str | None
     assessment: Assessment
+    code: str = ""
+    note: str = ""
+    time: float | None = None
+    """When it was first measured."""
+    origin: str = ""
 
     @property
-    def code(self) -> str:
-        return next((o.code for o in reversed(self.occupations) if o.code), "")
+    def doubts(self) -> list[Doubt]:
+        """All that must go with its numbers, its verdict first unless that is `accepted`."""
+        verdict, findings = self.assessment.verdict, self.assessment.findings
+        return findings if verdict == "accepted" else [_VERDICT_DOUBTS[verdict], *findings]
 
     @property
-    def note(self) -> str:
-        return " / ".join(dict.fromkeys(o.note for o in self.occupations if o.note))
+    def failed(self) -> bool:
+        return self.assessment.verdict == "rejected" or math.isnan(sum(self.coordinates))
 
 
 @dataclass(frozen=True)
@@ -74,46 +79,89 @@ def evaluate(
 ) -> Register:
     """Occupations of one name are one point. Checks on known points are left out."""
     measured = sorted((o for o in occupations if o.purpose == "measure"), key=lambda o: (o.start, o.id))
-    marks = marks_of(measured, models)
-    marks.sigma_h[:] = 0.0  # the checks decide what the occupations are worth; only the models' share is wanted here
-    common = models.express(marks, Frame("lv95", "chvrf"))
-    wanted = models.express(marks, frame, at_measurement)
-    visits = list(map(Visit, measured, common.e.tolist(), common.n.tolist(), common.h.tolist(), common.status))
-    rows = np.column_stack([*(getattr(wanted, name) for name in frame.columns), wanted.epoch, wanted.sigma_h]).tolist()
-    statuses, warnings = wanted.status, wanted.warning
-
+    visits, rows = visits_of(measured, models, frame, at_measurement)
+    fit = models.fit.name if models.fit and frame.height == "ln02" else None
     by_name: dict[str, list[int]] = defaultdict(list)
     for index, occupation in enumerate(measured):
         by_name[occupation.name].append(index)
     points = []
     for name, indices in by_name.items():
-        assessment = assess([visits[index] for index in indices], rules, tolerance)
-        shares = [(index, weight) for index, weight in zip(indices, assessment.weights, strict=True) if weight]
-        if len(shares) > 1:
-            mean = [sum(rows[index][column] * weight for index, weight in shares) for column in range(5)]
-        else:
-            shares = shares or [(indices[0], 1.0)]
-            mean = rows[shares[0][0]]
-        status = next((statuses[index] for index, _ in shares if statuses[index] != "ok"), "ok")
-        sigma_h = math.hypot(mean[4], assessment.sigma_h or max(measured[index].sigma_h for index in indices))
-        coordinates = mean[0], mean[1], mean[2]
-        # The mean of a good occupation and a blunder looks plausible and is wrong.
-        codes = {finding.code for finding in assessment.findings}
-        if codes & {"position_rejected", "height_rejected"}:
-            placed = "position_rejected" not in codes and "x" not in frame.columns
-            coordinates = (mean[0], mean[1], math.nan) if placed else (math.nan,) * 3
-            status, sigma_h = FixReason.DISAGREEING.value, math.nan
-        points.append(
-            Point(
-                name,
-                [measured[index] for index in indices],
-                [rows[index] for index in indices],
-                coordinates,
-                mean[3],
-                sigma_h,
-                status,
-                warnings[shares[0][0]],
-                assessment,
-            )
-        )
-    return Register(frame, wanted.frame, wanted.fit, points)
+        assessment = assess([visits[i] for i in indices], rules, tolerance, frame.height == "ln02" and fit is None)
+        points.append(_point(name, [measured[i] for i in indices], [rows[i] for i in indices], assessment, frame))
+    return Register(frame, frame.height_name(models.pack.name), fit, points)
+
+
+def visits_of(
+    occupations: Sequence[Occupation], models: Models, frame: Frame, at_measurement: bool
+) -> tuple[list[Visit], list[list[float]]]:
+    """Each occupation for the checks, and as the frame's three coordinates, its epoch and the models' sigma."""
+    alike: dict[tuple[Setup, Xyz | None], list[int]] = defaultdict(list)
+    for index, occupation in enumerate(occupations):
+        alike[occupation.setup, occupation.base].append(index)
+    table, doubts = np.empty((len(occupations), 8)), [occupation.doubts for occupation in occupations]
+    for (setup, _), indices in alike.items():
+        marks = marks_of([occupations[index] for index in indices], models)
+        common, wanted = models.express(marks, Frame("lv95", "chvrf")), models.express(marks, frame, at_measurement)
+        own = [*(getattr(wanted, name) for name in frame.columns), wanted.epoch, wanted.sigma_h]
+        table[indices] = np.column_stack([common.e, common.n, common.h, *own])
+        found = {doubt: np.ones(len(indices), bool) for doubt in models.source_doubts(setup.source, frame)}
+        if not weighing(Weight.NO_NUMBER, found):
+            outcomes: dict[Reason | Caution, Flags] = {
+                key: where for key, where in outcomes_of(common).items() if isinstance(key, Reason)
+            }
+            for outcome, where in outcomes_of(wanted).items():
+                outcomes[outcome] = where | outcomes.get(outcome, False)
+            found |= {of_geodesy(outcome): where for outcome, where in outcomes.items()}
+        for doubt, where in found.items():
+            for place in np.flatnonzero(where).tolist():
+                doubts[indices[place]] += (doubt,)
+    rows = table.tolist()
+    visits = [Visit(o, r[0], r[1], r[2], own, r[7]) for o, r, own in zip(occupations, rows, doubts, strict=True)]
+    return visits, [row[3:] for row in rows]
+
+
+def _point(name: str, made: list[Occupation], each: list[list[float]], assessment: Assessment, frame: Frame) -> Point:
+    first, second, third, epoch, sigma_models = mean = _mean(each, assessment.weights)
+    if len(each) > 1 and frame.is_geocentric:
+        first, second, third = _geocentric_mean(np.array(mean[:3]), np.array(_mean(each, assessment.weights_position)))
+    elif len(each) > 1:
+        first, second, *_ = _mean(each, assessment.weights_position)
+    sigma_h = math.hypot(sigma_models, assessment.sigma_h or math.nan)
+    # The mean of a good occupation and a blunder looks plausible and is wrong.
+    codes = {finding.code for finding in assessment.findings}
+    if codes & {"position_rejected", "height_rejected"}:
+        assessment = replace(assessment, findings=[*assessment.findings, no_number("disagreeing")])
+    if weighing(Weight.NO_NUMBER, assessment.findings):
+        third = sigma_h = math.nan
+        if "position_rejected" in codes or frame.is_geocentric:
+            first = second = math.nan
+    for occupation, own in zip(made, each, strict=True):
+        if not occupation.setup.reaches_ground:
+            own[:3] = [math.nan] * 3 if frame.is_geocentric else [*own[:2], math.nan]
+    return Point(
+        name,
+        made,
+        each,
+        (first, second, third),
+        epoch,
+        sigma_h,
+        assessment,
+        code=next((o.code for o in reversed(made) if o.code), ""),
+        note=" / ".join(dict.fromkeys(o.note for o in made if o.note)),
+        time=made[0].start,
+        origin=" / ".join(dict.fromkeys(o.origin for o in made)),
+    )
+
+
+def _mean(rows: list[list[float]], weights: list[float]) -> list[float]:
+    shares = [(row, weight) for row, weight in zip(rows, weights, strict=True) if weight]
+    if len(shares) < 2:
+        return shares[0][0] if shares else rows[0]
+    return [sum(row[column] * weight for row, weight in shares) for column in range(5)]
+
+
+def _geocentric_mean(by_height: Floats, by_position: Floats) -> list[float]:
+    """The position of the one mean, at the height of the other."""
+    up = by_height / np.linalg.norm(by_height)
+    mean: list[float] = (by_position[:3] + up * (up @ (by_height - by_position[:3]))).tolist()
+    return mean

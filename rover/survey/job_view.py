@@ -37,7 +37,7 @@ class JobView:
 
     def with_setup(self, **changes: Any) -> "JobView":
         """The job as if every occupation had been made with these settings. Nothing is stored."""
-        return replace(self, occupations=[replace(o, setup=replace(o.setup, **changes)) for o in self.occupations])
+        return replace(self, occupations=[replace(o, setup=o.setup.mended(changes)) for o in self.occupations])
 
     def register(self, frame: Frame | None = None, at_measurement: bool = False) -> Register:
         """In the job's own height system, unless a frame is given."""

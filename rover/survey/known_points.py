@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from rover.geodesy.epochs import format_epoch
+from rover.geodesy.epochs import LHN95_EPOCH, format_epoch
 from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
+from rover.geodesy.result import outcomes_of
 from rover.geodesy.transformer import Transformer
-from rover.survey.doubts import Doubt, note, warning
+from rover.survey.doubts import Doubt, Weight, no_number, note, of_geodesy, warning, weighing
 from rover.survey.evaluation import marks_of
 from rover.survey.marks import Marks, Models
 from rover.survey.records import KnownPoint, Occupation
@@ -14,6 +15,8 @@ from rover.survey.rules import Rules
 
 # How closely an offset must fit an explanation before that is named.
 _HEIGHT_MATCH, _ITRF_MATCH = 0.04, 0.20
+# Receivers state less than they keep over hours.
+_LEAST_SIGMA = 0.015
 
 
 def design_label(known: KnownPoint, h: float | None) -> str | None:
@@ -23,14 +26,27 @@ def design_label(known: KnownPoint, h: float | None) -> str | None:
     return f"{h:.3f} m {known.frame}" + ("" if known.epoch is None else f" {format_epoch(known.epoch, 2)}")
 
 
-def _in_design_frame(marks: Marks, known: KnownPoint, models: Models) -> tuple[float, float, float]:
-    """NaN for the height if the design is in another realisation of CHVRF than this pack's."""
-    result = models.express(marks, Frame("lv95", known.height, known.epoch))
+def _design_models(known: KnownPoint, models: Models) -> Models | None:
+    """Those that give heights in this point's frame. None if it is in a fit that the job does not have."""
+    if known.height != "ln02" or known.fit is None or (models.fit and models.fit.name == known.fit):
+        return models
+    return None if known.fit else Models(models.pack)
+
+
+def _in_design_frame(marks: Marks, known: KnownPoint, models: Models) -> tuple[float, float, float, list[Doubt]]:
+    """NaN for the height where it cannot be given in the design's frame, and a doubt says why."""
+    own = _design_models(known, models)
+    levelled = own is not None and own.fit is not None and known.height == "ln02"  # a date beside it is no epoch
+    result = (own or Models(models.pack)).express(marks, Frame("lv95", known.height, None if levelled else known.epoch))
+    doubts = [*known.doubts, *map(of_geodesy, outcomes_of(result))]
+    if own is None:
+        doubts.append(no_number("design_other_fit", fit=known.fit or ""))
+    elif known.height in CHVRF_HEIGHTS and known.frame != result.frame:
+        doubts.append(no_number("design_other_frame", frame=known.frame))
+    h = math.nan if weighing(Weight.NO_NUMBER, doubts) else float(result.h[0])
     if math.isnan(result.e[0]):  # a local fit may not reach here, but the position stands
         result = models.express(marks, Frame("lv95"))
-        return float(result.e[0]), float(result.n[0]), math.nan
-    comparable = known.height not in CHVRF_HEIGHTS or known.frame == result.frame
-    return float(result.e[0]), float(result.n[0]), float(result.h[0]) if comparable else math.nan
+    return float(result.e[0]), float(result.n[0]), h, doubts
 
 
 @dataclass(frozen=True)
@@ -39,24 +55,40 @@ class Check:
     d_n: float
     d_h: float
     """Measured less known; NaN where they cannot be compared."""
+    sigma_h: float
+    """That `d_h` is judged by."""
     agrees: bool
     findings: list[Doubt]
 
+    @property
+    def passed(self) -> bool:
+        """It takes a height to prove the set-up."""
+        return self.agrees and not math.isnan(self.d_h)
+
 
 def check_on(known: KnownPoint, occupation: Occupation, models: Models, rules: Rules) -> Check:
+    """By the sigma of the measurement alone: an error of the models is as much in the day's heights as any other."""
     marks = marks_of([occupation], models)
-    e, n, h = _in_design_frame(marks, known, models)
-    d_e, d_n, d_h = e - known.e, n - known.n, h - (math.nan if known.h is None else known.h)
+    e, n, h, doubts = _in_design_frame(marks, known, models)
+    doubts += occupation.doubts
+    grounded = occupation.setup.reaches_ground
+    d_e, d_n, d_h = e - known.e, n - known.n, h - (known.h if known.h is not None and grounded else math.nan)
     across = rules.suspect_above * max(rules.a_priori_position, occupation.sigma_position)
-    up = rules.suspect_above * max(rules.a_priori_height, occupation.sigma_h)
+    sigma = math.hypot(max(occupation.sigma_h, _LEAST_SIGMA), marks.sigma_h[0], known.sigma_h or 0.0)
     if not math.hypot(d_e, d_n) <= across:
-        code = "cause_itrf" if _fits_itrf(marks, known, models) else "cause_position"
-        return Check(d_e, d_n, d_h, False, [warning(code)])
-    if math.isnan(d_h):
-        return Check(d_e, d_n, d_h, True, [note("check_position_only")])
-    if abs(d_h) <= up:
-        return Check(d_e, d_n, d_h, True, [note("check_agrees")])
-    return Check(d_e, d_n, d_h, False, _height_causes(d_h, h, marks, known, occupation, models))
+        agrees, findings = False, [warning("cause_itrf" if _fits_itrf(marks, known, models) else "cause_position")]
+    elif not grounded:
+        agrees, findings = False, [no_number("pole_unknown")]
+    elif math.isnan(d_h):
+        agrees, findings = True, [note("check_position_only")]
+    elif abs(d_h) <= rules.suspect_above * sigma:
+        agrees, findings = True, [note("check_agrees")]
+    else:
+        agrees, findings = False, _height_causes(d_h, h, marks, known, occupation, models)
+        by_models = models.express(marks, Frame("lv95", known.height)).sigma_h[0]
+        if abs(d_h) <= rules.suspect_above * math.hypot(sigma, by_models):
+            findings.insert(-1, warning("cause_models", cm=round(float(by_models) * 100, 1)))
+    return Check(d_e, d_n, d_h, sigma, agrees, findings + doubts)
 
 
 def _fits_itrf(marks: Marks, known: KnownPoint, models: Models) -> bool:
@@ -72,20 +104,21 @@ def _height_causes(
     """Every slip that would explain the difference, the best fitting first. A wrong pole always could."""
     setup, plain = occupation.setup, Models(models.pack)
     others = {name: plain.express(marks, Frame("lv95", name)) for name in ("ln02", "lhn95", "chvrf", "ellipsoid")}
-    slips = [(h - other.h[0], warning("cause_system", **{"frame": other.frame})) for other in others.values()]
-    slips.append((h - marks.h[0], warning("cause_system", **{"frame": "ETRS89 ellipsoid"})))
     htrans = others["ln02"].h[0] - others["lhn95"].h[0]
-    slips.append(
-        (-htrans, warning("cause_not_shifted"))
-        if setup.source_heights == "ln02"
-        else (htrans, warning("cause_shifted"))
-    )
+    shifted = setup.source.heights == "ln02"
+    slips = [(-htrans, warning("cause_not_shifted")) if shifted else (htrans, warning("cause_shifted"))]
+    slips += [(h - other.h[0], warning("cause_system", frame=other.frame)) for other in others.values()]
+    slips.append((h - marks.h[0], warning("cause_system", frame="ETRS89 ellipsoid")))
+    then = plain.express(marks, Frame("lv95", "chvrf", LHN95_EPOCH)).h[0]
+    uplift = plain.express(marks, Frame("lv95", "chvrf"), at_measurement=True).h[0] - then
+    slips.append((math.copysign(uplift, d_h), warning("cause_epoch", cm=round(abs(float(uplift)) * 100, 1))))
     if setup.drop:
         slips.append((-setup.drop, warning("cause_tilt")))
     fitting = sorted(
-        (slip for slip in slips if abs(slip[0] - d_h) <= _HEIGHT_MATCH), key=lambda slip: abs(slip[0] - d_h)
+        (slip for slip in slips if abs(slip[0] - d_h) <= min(_HEIGHT_MATCH, abs(d_h) / 2)),
+        key=lambda slip: round(abs(slip[0] - d_h), 3),
     )
-    entered = 0.0 if setup.tilt_compensated else setup.pole
+    entered = 0.0 if setup.tilt_compensated else setup.pole or 0.0
     pole = warning("cause_pole", **{"pole": f"{entered:.3f}", "needed": f"{entered + d_h:.3f}"})
     return [*(finding for _, finding in fitting), pole]
 
@@ -98,6 +131,7 @@ class Stake:
     cut: float
     """Ground above the design, in the design's height system and epoch; negative is fill, NaN is unknown."""
     design_h: float
+    doubts: list[Doubt]
     chainage: float | None = None
     offset: float | None = None
     """To the right of the line, looking from its start."""
@@ -105,16 +139,15 @@ class Stake:
 
 
 def stake(marks: Marks, start: KnownPoint, end: KnownPoint | None, models: Models) -> Stake:
-    e, n, h = _in_design_frame(marks, start, models)
+    e, n, h, doubts = _in_design_frame(marks, start, models)
     design_h = math.nan if start.h is None else start.h
     length = 0.0 if end is None else math.hypot(end.e - start.e, end.n - start.n)
     if end is None or length < 1e-3:
-        return Stake(start.e - e, start.n - n, h - design_h, design_h)
+        return Stake(start.e - e, start.n - n, h - design_h, design_h, doubts)
     east, north = (end.e - start.e) / length, (end.n - start.n) / length
     chainage, offset = (e - start.e) * east + (n - start.n) * north, (e - start.e) * north - (n - start.n) * east
     along = min(max(chainage, 0.0), length)
-    same_system = (start.frame, start.epoch) == (end.frame, end.epoch)
+    same_system = (start.frame, start.epoch, start.fit) == (end.frame, end.epoch, end.fit)
     design_h += (end.h - design_h) * along / length if same_system and end.h is not None else math.nan
-    return Stake(
-        start.e + along * east - e, start.n + along * north - n, h - design_h, design_h, chainage, offset, length
-    )
+    way = start.e + along * east - e, start.n + along * north - n
+    return Stake(*way, h - design_h, design_h, [*doubts, *end.doubts], chainage, offset, length)

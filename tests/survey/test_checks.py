@@ -49,9 +49,9 @@ def test_two_equal_occupations_give_the_directives_figures():
     [
         ({"up": 0.14}, "accepted", ["agree"]),
         ({"up": 0.145}, "suspect", ["height_suspect", "pole_likely"]),
-        ({"pole": 1.8}, "rejected", ["height_rejected", "pole_likely"]),
+        ({"pole": 1.8}, "rejected", ["height_rejected", "pole_likely", "disagreeing"]),
         ({"north": 0.08}, "suspect", ["position_suspect"]),
-        ({"north": 0.5, "up": 0.5}, "rejected", ["position_rejected", "height_rejected"]),
+        ({"north": 0.5, "up": 0.5}, "rejected", ["position_rejected", "height_rejected", "disagreeing"]),
         ({"minutes": 10}, "incomplete", ["too_soon"]),
         ({"fix": "float"}, "incomplete", ["left_out", "second_due"]),
         ({"baseline": 20_100}, "rejected", ["baseline_long"]),
@@ -82,14 +82,14 @@ def test_the_tolerance_level_decides():
 def test_the_mean_of_occupations_that_disagree_is_withheld():
     wrong_pole = point(occupation(), occupation(minutes=61, pole=1.8))
     assert wrong_pole.coordinates == pytest.approx((E, N, math.nan), abs=1e-3, nan_ok=True)
-    assert "disagree" in wrong_pole.status and math.isnan(wrong_pole.sigma_h)
+    assert wrong_pole.failed and math.isnan(wrong_pole.sigma_h)
     assert [own[2] for own in wrong_pole.each] == pytest.approx([LN02, LN02 + 0.2], abs=1e-3)
     assert all(map(math.isnan, point(occupation(), occupation(minutes=61, north=0.5)).coordinates))
 
 
 def test_points_with_no_fixed_solution_or_no_result_are_rejected():
     assert outcome(occupation(fix="float"))[0] == "rejected"
-    assert outcome(occupation(lat=40.0)) == ("rejected", ["no_result"])
+    assert outcome(occupation(lat=40.0)) == ("rejected", ["off_grid"])
 
 
 def test_uplift_between_occupations_is_no_residual():
