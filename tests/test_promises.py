@@ -34,7 +34,9 @@ def test_a_job_store_of_version_1_opens_whole(rover, tmp_path):
     assert "agree with the known point" in rover("report", "Simulated").out
     with JobStore(tmp_path / "data") as store:
         assert (
-            [made.name for made in store.occupations(1, deleted=True)] == ["gone"] and store.trace(1) and store.edits(1)
+            [made.name for made in store.occupations(1, deleted=True)] == ["gone"]
+            and store.trace(1)
+            and store.history(1)
         )
         assert "simulated village" in store.job(2).fit
 

@@ -42,6 +42,37 @@ MIGRATIONS = (
         PRIMARY KEY (job, time)
     ) WITHOUT ROWID;
     """,
+    """
+    ALTER TABLE occupations ADD details TEXT NOT NULL DEFAULT '{}';
+    ALTER TABLE known_points ADD details TEXT NOT NULL DEFAULT '{}';
+    CREATE TABLE changes (
+        id INTEGER PRIMARY KEY, job INTEGER NOT NULL REFERENCES jobs, time REAL NOT NULL, action TEXT NOT NULL,
+        undoes INTEGER, undone INTEGER NOT NULL DEFAULT 0, undoable INTEGER NOT NULL DEFAULT 1
+    );
+    CREATE TABLE journal (
+        change INTEGER NOT NULL REFERENCES changes, tbl TEXT NOT NULL, row INTEGER NOT NULL, old TEXT, new TEXT NOT NULL
+    );
+    CREATE INDEX journal_by_change ON journal (change);
+    CREATE TABLE documents (
+        id INTEGER PRIMARY KEY, job INTEGER NOT NULL REFERENCES jobs, kind TEXT NOT NULL, key TEXT NOT NULL,
+        version INTEGER NOT NULL, content TEXT NOT NULL, blob TEXT, deleted INTEGER NOT NULL DEFAULT 0,
+        UNIQUE (job, kind, key)
+    );
+    CREATE TABLE blobs (
+        job INTEGER NOT NULL REFERENCES jobs, sha256 TEXT NOT NULL, data BLOB NOT NULL, UNIQUE (job, sha256)
+    );
+
+    UPDATE occupations SET details = '{"method": "static"}' WHERE request LIKE 'static %';
+    -- Version 1 stored 0 where nobody had entered a pole.
+    UPDATE occupations SET details = '{"doubts": [{"code": "pole_unconfirmed", "weight": "warning", "values": {}}]}'
+    WHERE json_extract(setup, '$.pole') = 0 AND NOT json_extract(setup, '$.tilt_compensated') AND details = '{}'
+        AND id NOT IN (SELECT occupation FROM edits WHERE field = 'pole');
+    INSERT INTO changes (id, job, time, action, undoable)
+        SELECT edits.rowid, job, time, 'mend', 0 FROM edits JOIN occupations ON id = occupation;
+    INSERT INTO journal
+        SELECT rowid, 'occupations', occupation, json_object(field, old), json_object(field, new) FROM edits;
+    DROP TABLE edits;
+    """,
 )
 """The script at index n takes a store from version n to n + 1. Append; never edit one that was released."""
 

@@ -31,7 +31,9 @@ def test_mending_keeps_the_old_value_and_deleting_can_be_undone(store):
     assert store.occupations(1) == []
     store.mend(1, [1], {"deleted": False}, 2030.0)
     assert store.occupations(1)[0].setup.pole == 1.8
-    assert [(edit.old, edit.new) for edit in store.edits(1) if edit.field == "pole"] == [("2.0", "1.8")]
+    assert [(edit.old, edit.new) for change in store.history(1) for edit in change.edits if edit.field == "pole"] == [
+        ("2.0", "1.8")
+    ]
 
 
 @pytest.mark.parametrize(
@@ -41,7 +43,7 @@ def test_mending_keeps_the_old_value_and_deleting_can_be_undone(store):
 def test_a_bad_change_changes_nothing(store, ids, changes):
     with pytest.raises(RoverError):
         store.mend(1, ids, changes, 2030.0)
-    assert store.occupations(1) == [replace(occupation(), id=1)] and not store.edits(1)
+    assert store.occupations(1) == [replace(occupation(), id=1)] and len(store.history(1)) == 1
 
 
 def test_a_known_point_is_replaced_only_when_asked_and_the_old_one_is_kept(store):
@@ -50,7 +52,9 @@ def test_a_known_point_is_replaced_only_when_asked_and_the_old_one_is_kept(store
         store.add_known(1, [replace(KNOWN, name="new"), replace(KNOWN, h=501.0)])
     assert len(store.known_points(1)) == 1
     store.add_known(1, [replace(KNOWN, h=501.0)], replacing=True)
-    assert [store.known_points(1, deleted)[0].h for deleted in (False, True)] == [501.0, 500.0]
+    assert store.known_points(1) == [replace(KNOWN, h=501.0, id=1)]
+    store.undo(1)
+    assert store.known_points(1) == [replace(KNOWN, id=1)]
 
 
 def test_a_migration_keeps_the_points_and_a_backup_and_is_all_or_nothing(store):
@@ -73,7 +77,7 @@ def test_a_file_that_is_no_store_is_left_alone(tmp_path):
 
 
 def test_a_full_disk_says_that_nothing_was_saved(store):
-    store._database.execute("PRAGMA max_page_count = 1")
+    store.database.rows("PRAGMA max_page_count = 1")
     with pytest.raises(RoverError, match="Nothing was saved"):
         store.add(1, [occupation(str(number)) for number in range(500)])
     assert len(store.occupations(1)) == 1

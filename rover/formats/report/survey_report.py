@@ -8,15 +8,18 @@ from importlib.metadata import version
 
 from firmware_bridge.messages.fix import iso_posix
 from rover.formats.catalogue import Words
+from rover.formats.history import change_lines
 from rover.formats.report.plots import plan_of, time_plot
 from rover.formats.templating import render
 from rover.geodesy.epochs import format_epoch
 from rover.geodesy.frames import CHVRF_HEIGHTS
+from rover.survey.day_check import last_passed
 from rover.survey.job_view import JobView
 from rover.survey.records import Occupation
 from rover.survey.store import JobStore
 
 _SESSIONS_PER_TABLE = 10
+_MOST_EDITS = 200
 
 
 def _number(value: float | None, decimals: int = 3, factor: float = 1.0) -> str:
@@ -49,7 +52,7 @@ def survey_report(view: JobView, store: JobStore, language: str, remarks: Sequen
     numbered = list(enumerate(starts, 1))
     placed = [point for point in register.points if not math.isnan(point.coordinates[0])]
     trace = store.trace(job.id)
-    names = {occupation.id: occupation.name for occupation in view.occupations}
+    checks = view.checks()
     return render(
         "survey_report.html",
         t=words,
@@ -64,7 +67,7 @@ def survey_report(view: JobView, store: JobStore, language: str, remarks: Sequen
         provisional=pack.manifest.provisional and register.frame.height in CHVRF_HEIGHTS,
         origins={occupation.origin for occupation in view.occupations},
         remarks=remarks,
-        checks=view.checks(),
+        checks=checks,
         session_tables=[numbered[at : at + _SESSIONS_PER_TABLE] for at in range(0, len(starts), _SESSIONS_PER_TABLE)],
         sessions={point.name: Counter(session_of[o.id] for o in point.occupations) for point in register.points},
         session_of=session_of,
@@ -73,17 +76,11 @@ def survey_report(view: JobView, store: JobStore, language: str, remarks: Sequen
         plot=time_plot(trace) if trace else None,
         pack=pack,
         packs_then=sorted({occupation.pack for occupation in view.occupations} - {pack.identity}),
-        sources=sorted(
-            {
-                (str(o.setup.source_epoch), o.setup.source_heights, o.setup.source_frame or "etrs89")
-                for o in view.occupations
-            }
-        ),
-        edits=[
-            (names[edit.occupation], edit)
-            for edit in store.edits(job.id)
-            if edit.occupation in names and edit.field not in ("code", "note", "deleted")
+        sources=list(dict.fromkeys(occupation.setup.source for occupation in view.occupations)),
+        changes=[
+            (change, change_lines(change, words, _MOST_EDITS)) for change in store.history(job.id) if change.edits
         ],
+        last_check=last_passed(checks),
         deleted=len(store.occupations(job.id, deleted=True)),
         inputs=store.inputs(job.id),
         written=time.time(),

@@ -1,0 +1,141 @@
+"""The job store's connection. Each change is one transaction, is written to a journal, and can be undone."""
+
+import json
+import sqlite3
+import threading
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from rover.geodesy.errors import NotFoundError, RoverError
+from rover.survey.schema import migrate
+
+
+@dataclass
+class _Open:
+    action: str
+    undoes: int | None
+    numbers: dict[int, int] = field(default_factory=dict)
+    """The change's number in each job that it has touched."""
+
+
+def quoted(columns: Iterable[str]) -> str:
+    return ", ".join(f'"{column}"' for column in columns)
+
+
+class Database:
+    """Rows of journalled tables have an `id` and a `deleted` mark. Nothing is ever erased."""
+
+    def __init__(self, path: Path) -> None:
+        self.revision = 0
+        self._lock = threading.RLock()
+        self._open: _Open | None = None
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._connection = sqlite3.connect(path, check_same_thread=False, timeout=10, isolation_level=None)
+            migrate(self._connection, path)
+            # FULL also survives a flat battery, which WAL's usual setting does not.
+            self._connection.executescript(
+                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON"
+            )
+            self._others = self.rows("PRAGMA data_version")
+        except (OSError, sqlite3.Error) as error:
+            raise RoverError(f"The job store {path} cannot be opened ({error}). Check the data folder.") from None
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+
+    def notice_others(self) -> None:
+        """Counts a revision if another process has changed the store."""
+        with self._lock:
+            before, self._others = self._others, self.rows("PRAGMA data_version")
+            self.revision += before != self._others
+
+    @contextmanager
+    def change(self, action: str, undoes: int | None = None) -> Iterator[None]:
+        """All or nothing, and one step of the history. A change within another is part of that one."""
+        with self._lock:
+            if self._open:
+                yield
+                return
+            self._open = _Open(action, undoes)
+            try:
+                self._connection.execute("BEGIN IMMEDIATE")
+                yield
+                self._connection.commit()
+            except sqlite3.OperationalError as error:
+                raise RoverError(f"Nothing was saved ({error}). Check the space left on the disk.") from None
+            finally:
+                self._open = None
+                self._connection.rollback()
+            self.revision += 1
+
+    def rows(self, query: str, *values: object) -> list[Any]:
+        with self._lock:
+            return self._connection.execute(query, values).fetchall()
+
+    def read_blob(self, row: int, start: int, size: int) -> bytes:
+        with self._lock, self._connection.blobopen("blobs", "data", row, readonly=True) as blob:
+            return blob[start : start + size]
+
+    def append(self, table: str, rows: Iterable[tuple[object, ...]], width: int) -> None:
+        """To a table that only grows and holds no result, so that it needs no journal."""
+        self._connection.executemany(f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * width)})", rows)
+
+    def insert(self, table: str, job: int, values: Mapping[str, object]) -> int:
+        marks = ", ?" * len(values)
+        query = f"INSERT INTO {table} (job, {quoted(values)}) VALUES (?{marks})"
+        row = self._connection.execute(query, (job, *values.values())).lastrowid or 0
+        self._note(table, job, row, None, {"deleted": int(bool(values.get("deleted")))})
+        return row
+
+    def update(self, table: str, job: int, row: int, values: Mapping[str, object]) -> bool:
+        """Whether anything differed."""
+        held = self._held(table, row, values)
+        new = {name: value for name, value in values.items() if value != held[name]}
+        if new:
+            assignments = ", ".join(f'"{name}" = ?' for name in new)
+            self._connection.execute(f"UPDATE {table} SET {assignments} WHERE id = ?", (*new.values(), row))
+            self._note(table, job, row, {name: held[name] for name in new}, new)
+        return bool(new)
+
+    def undo(self, job: int, number: int | None) -> int:
+        """The newest change that still stands, unless one is named. Undoing an undo does that change again."""
+        query = "SELECT id, undoes, undone FROM changes WHERE job = ? AND undoable"
+        changes = {row[0]: row[1:] for row in self.rows(query, job)}
+        standing = (found for found, (undoes, undone) in changes.items() if not (undoes or undone))
+        number = number or max(standing, default=0)
+        if number not in changes or changes[number][1]:
+            raise NotFoundError("There is no such change to undo. `rover job history` lists them.")
+        steps = self.rows("SELECT tbl, row, old, new FROM journal WHERE change = ? ORDER BY rowid DESC", number)
+        with self.change("undo", number):
+            for table, row, old, new in steps:
+                if self._held(table, row, written := json.loads(new)) != written:
+                    raise RoverError(f"A later change builds on change {number}. Undo that one first.")
+                try:
+                    self.update(table, job, row, {"deleted": 1} if old is None else json.loads(old))
+                except sqlite3.IntegrityError:
+                    raise RoverError("Its name has been given again since. Delete or rename that one first.") from None
+            undone: int | None = number
+            while undone:
+                self._connection.execute("UPDATE changes SET undone = NOT undone WHERE id = ?", (undone,))
+                undone = changes[undone][0]
+        return number
+
+    def _held(self, table: str, row: int, columns: Iterable[str]) -> dict[str, object]:
+        (values,) = self.rows(f"SELECT {quoted(columns)} FROM {table} WHERE id = ?", row)
+        return dict(zip(columns, values, strict=True))
+
+    def _note(self, table: str, job: int, row: int, old: object, new: object) -> None:
+        change = self._open
+        assert change is not None  # nothing is written outside a change
+        if job not in change.numbers:
+            query = "INSERT INTO changes (job, time, action, undoes) VALUES (?, ?, ?, ?)"
+            inserted = self._connection.execute(query, (job, time.time(), change.action, change.undoes))
+            change.numbers[job] = inserted.lastrowid or 0
+        entry = change.numbers[job], table, row, old and json.dumps(old), json.dumps(new)
+        self._connection.execute("INSERT INTO journal VALUES (?, ?, ?, ?, ?)", entry)

@@ -1,0 +1,80 @@
+"""The job store's journal, read as what was changed from what to what."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+from rover.survey.database import Database
+from rover.survey.fit import Fit
+
+# What each table's rows are called, and the column that names one.
+_SUBJECTS = {
+    "jobs": ("job", "name"),
+    "occupations": ("occupation", "name"),
+    "known_points": ("known", "name"),
+    "documents": ("document", "kind"),
+}
+_NESTED = ("setup", "settings", "details")
+
+
+@dataclass(frozen=True)
+class Edit:
+    subject: str
+    """job, occupation, known or document."""
+    row: int
+    name: str
+    field: str
+    old: str
+    new: str
+
+
+@dataclass
+class Change:
+    number: int
+    time: float
+    action: str
+    undoes: int | None
+    undone: bool
+    undoable: bool
+    """Version 1 of the store kept too little to undo its changes; they can be mended back."""
+    added: dict[str, int] = field(default_factory=dict)
+    """How many of each subject."""
+    edits: list[Edit] = field(default_factory=list)
+
+
+def history(database: Database, job: int) -> list[Change]:
+    """The oldest first."""
+    query = "SELECT id, time, action, undoes, undone, undoable FROM changes WHERE job = ? ORDER BY id"
+    changes = {row[0]: Change(*row) for row in database.rows(query, job)}
+    own = "change IN (SELECT id FROM changes WHERE job = ?)"
+    for number, table, count in database.rows(
+        f"SELECT change, tbl, count(*) FROM journal WHERE {own} AND old IS NULL GROUP BY change, tbl", job
+    ):
+        changes[number].added[_SUBJECTS[table][0]] = count
+    for table, (subject, title) in _SUBJECTS.items():
+        query = f"SELECT change, row, {title}, old, new FROM journal JOIN {table} ON id = row WHERE tbl = ? AND {own}"
+        for number, row, name, *texts in database.rows(f"{query} AND old IS NOT NULL", table, job):
+            old, new = map(_fields, texts)
+            changes[number].edits += [
+                Edit(subject, row, name, key, _text(key, old.get(key)), _text(key, new.get(key)))
+                for key in old | new
+                if _text(key, old.get(key)) != _text(key, new.get(key)) or key in ("fit", "content")
+                if key in old or new[key]
+            ]
+    return list(changes.values())
+
+
+def _fields(text: str) -> dict[str, Any]:
+    columns: dict[str, Any] = json.loads(text)
+    nested = {key: value for name in _NESTED for key, value in json.loads(columns.pop(name, "{}")).items()}
+    return nested | columns
+
+
+def _text(key: str, value: Any) -> str:
+    if key == "fit" and str(value).startswith("{"):
+        return Fit.from_json(value).name
+    if key == "doubts":
+        return " ".join(doubt["code"] for doubt in value or ()) or "–"
+    if key in ("content", "blob"):
+        return "…"
+    return str(bool(value)) if key == "deleted" and isinstance(value, int) else "–" if value is None else str(value)

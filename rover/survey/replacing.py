@@ -1,0 +1,106 @@
+"""Occupations that were computed from files, into a job that may hold an earlier version of them."""
+
+import math
+import secrets
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rover.survey.baseline import apart
+from rover.survey.records import InputFile, Occupation, TracePoint
+from rover.survey.setup import SETUP_FIELDS
+from rover.survey.stays import SAME_MARK
+from rover.survey.store import JobStore
+
+_COMPUTED = ("track ", "static ")
+"""How the requests of computed occupations begin. One that was measured live is never replaced."""
+# Corrected coordinates of one base differ by less. From another base it is another baseline.
+_SAME_STATION = 100.0
+_SAME_SESSION = 3600.0
+
+
+@dataclass(frozen=True)
+class Stored:
+    added: int
+    unchanged: int
+    replaced: list[Occupation]
+
+
+def store_computed(
+    store: JobStore, job_id: int, found: Sequence[Occupation], trace: Iterable[TracePoint], inputs: Iterable[InputFile]
+) -> Stored:
+    """A new version takes the place of the old, and keeps what was mended by hand unless it corrects that itself."""
+    with store.change("process"):
+        by_hand = _mended_by_hand(store, job_id)
+        deleted = [old for old in store.occupations(job_id, deleted=True) if "deleted" in by_hand[old.id]]
+        earlier = [old for old in store.occupations(job_id) + deleted if old.request.startswith(_COMPUTED)]
+        versions = [[old for old in earlier if _same_stay(old, new)] for new in found]
+        matched = {old.id for olds in versions for old in olds}
+        # A window that was put at the wrong time does not overlap its correction.
+        corrects_list = bool(matched)
+        for new, olds in zip(found, versions, strict=True):
+            if not olds:
+                olds += [old for old in earlier if old.id not in matched and _misplaced(old, new, corrects_list)][:1]
+                matched |= {old.id for old in olds}
+
+        kept, adding = set[int](), list[Occupation]()
+        for new, olds in zip(found, versions, strict=True):
+            unused = [old for old in olds if old.id not in kept]
+            if same := [old for old in unused if _is_unchanged(old, _with_mends(new, old, by_hand[old.id]))]:
+                kept.add(same[0].id)
+                continue
+            new = _with_mends(new, olds[0], by_hand[olds[0].id]) if olds else new
+            taken = store.occupation_for(job_id, new.request) or any(o.request == new.request for o in adding)
+            adding.append(replace(new, request=f"{new.request} {secrets.token_hex(4)}") if taken else new)
+        replaced = [old for old in earlier if old.id in matched - kept and not old.deleted]
+        for old in replaced:
+            store.database.update("occupations", job_id, old.id, {"deleted": 1})
+        return Stored(store.add(job_id, adding, trace, inputs), len(kept), replaced)
+
+
+def _mended_by_hand(store: JobStore, job_id: int) -> defaultdict[int, dict[str, str]]:
+    """For each occupation, the fields that were mended, with the values that they had at first."""
+    mends: defaultdict[int, dict[str, str]] = defaultdict(dict)
+    for change in store.history(job_id):
+        for edit in change.edits if change.action == "mend" and not change.undone else ():
+            if edit.subject == "occupation":
+                mends[edit.row].setdefault(edit.field, edit.old)
+    return mends
+
+
+def _comparable(old: Occupation, new: Occupation) -> bool:
+    other_base = old.base and new.base and math.dist(old.base, new.base) > _SAME_STATION
+    return old.request.split()[0] == new.request.split()[0] and not other_base
+
+
+def _same_stay(old: Occupation, new: Occupation) -> bool:
+    """One antenna is on one mark at a time. Another rover at that time has another name and place."""
+    if old.start > new.end or new.start > old.end or not _comparable(old, new):
+        return False
+    return old.name == new.name or apart((old.lat, old.lon), (new.lat, new.lon)) <= SAME_MARK
+
+
+def _misplaced(old: Occupation, new: Occupation, corrects_list: bool) -> bool:
+    listed = not new.request.startswith(("track stop ", "static ")) and not old.request.startswith("track stop ")
+    if not (listed and _comparable(old, new) and (old.name, old.origin) == (new.name, new.origin)):
+        return False
+    return abs(new.start - old.start) < (12 * _SAME_SESSION if corrects_list else _SAME_SESSION)
+
+
+def _with_mends(new: Occupation, old: Occupation, first: dict[str, str]) -> Occupation:
+    def values(made: Occupation) -> dict[str, Any]:
+        return made.setup.flat() | {"name": made.name, "code": made.code, "note": made.note}
+
+    given, held = values(new), values(old)
+    still = {key: held[key] for key in first.keys() & given if given[key] is None or str(given[key]) == first[key]}
+    still |= {key: held[key] for key in ("code", "note") if not given[key]}
+    setup = new.setup.changed({key: still.pop(key) for key in SETUP_FIELDS & still.keys()})
+    return replace(new, setup=setup, **still)
+
+
+def _is_unchanged(old: Occupation, new: Occupation) -> bool:
+    same = ("name", "code", "note", "start", "end", "samples", "fix", "setup")
+    close = abs(old.h_reported - new.h_reported) + apart((old.lat, old.lon), (new.lat, new.lon)) < 1e-5
+    close &= abs(old.sigma_h - new.sigma_h) < 1e-5 and set(new.doubts) <= set(old.doubts)
+    return close and all(getattr(old, name) == getattr(new, name) for name in same)
