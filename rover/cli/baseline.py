@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from rover.cli import options as o
-from rover.geodesy.errors import RoverError
 
 
 def baseline(
@@ -23,7 +22,8 @@ def baseline(
     ] = False,
     base_frame: Annotated[str | None, o.text("--base-frame", "FRAME", "Such as etrs89-xyz or lv95+chvrf.")] = None,
     base_epoch: Annotated[
-        str | None, o.text("--base-epoch", "EPOCH", "Of the base's coordinates: measurement, reference or a year.")
+        str | None,
+        o.text("--base-epoch", "EPOCH", "Of the base's coordinates: measurement, static, reference or a year."),
     ] = None,
     base_height: Annotated[
         float | None, o.text("--base-height", "METRES", "The base's antenna height. Default: its header's.")
@@ -60,57 +60,13 @@ def baseline(
 
     The baseline is computed at the epoch of the measurement, and the result then moved to the reference epoch.
     """
+    options = dict(locals())
     from rover.cli import common
-    from rover.cli.office_run import OfficeRun
-    from rover.formats.logs.inputs import list_files
-    from rover.geodesy.frames import parse_frame
-    from rover.office.baseline.solve import BaselineTask
-    from rover.survey.setup import parse_epoch_choice
+    from rover.cli.office_run import carry_out
+    from rover.office.order import Files
 
-    frame = parse_frame(base_frame) if base_frame else None
-    if (
-        (base_position is not None) == base_from_header
-        or frame is None
-        or (base_epoch is None) == (frame.epoch is None)
-    ):
-        raise RoverError(
-            "State the base once and in full: --base-position X,Y,Z (or --base-from-header), --base-frame etrs89-xyz, "
-            "and its epoch as --base-epoch measurement or within the frame, as in etrs89-xyz@2026.5."
-        )
-    if static and (occupations or stops is not None):
-        raise RoverError("--occupations and --stops look for points in a track: add --kinematic.")
-    day = common.day_of(date)
-    task = BaselineTask(
-        rover,
-        base,
-        nav or [],
-        base_position=None if base_position is None else common.numbers_of("--base-position", base_position, 3),
-        base_frame=frame,
-        base_epoch=frame.epoch or parse_epoch_choice(base_epoch or ""),
-        static=static,
-        pole=pole,
-        base_height=base_height,
-        antex=antex,
-        day=day,
-        engine=engine,
+    files = Files(
+        rover=rover, base=base, nav=nav or [], antex=[antex] if antex else [], occupations=occupations, fit=fit
     )
-    run = OfficeRun(
-        output=output,
-        height=height,
-        epoch=epoch,
-        day=day,
-        models=common.load_models(models, fit),
-        data_dir=data_dir,
-        job=job,
-        occupations=occupations,
-        time_zone=time_zone,
-        stops=stops,
-        category=category,
-        level=level,
-        points=points,
-        report=report,
-        language=language,
-    )
-    run.execute(
-        [*list_files([*rover, *base, *task.orbits]), antex, fit], lambda office: office.process_baseline(task, name)
-    )
+    position = None if base_position is None else common.numbers_of("--base-position", base_position, 3)
+    carry_out(options, files, kind="static" if static else "kinematic", base_position=position)

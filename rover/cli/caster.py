@@ -19,7 +19,7 @@ def caster(
         o.text(
             "--upstream-epoch",
             "EPOCH",
-            "Of its base: measurement (default, unless its mountpoint names one), reference or a year.",
+            "Of its base: measurement (default, unless its mountpoint names one), static, reference or a year.",
         ),
     ] = None,
     upstream_heights: Annotated[
@@ -55,15 +55,15 @@ def caster(
     from rover.service.outputs.mountpoints import CasterPlan, start_caster
     from rover.service.settings import with_environment_password
     from rover.service.termination import on_termination
-    from rover.survey.setup import Setup
+    from rover.survey.source import Source
 
-    Setup(**common.given(source_epoch=upstream_epoch, source_heights=upstream_heights))
+    declared = common.given(epoch=upstream_epoch, heights=upstream_heights)
+    Source(**declared)
     address, pack = parse_address(upstream), common.load_models(models).pack
     plan = CasterPlan(
         listen=TcpAddress(host or "127.0.0.1", port),
         upstream=with_environment_password(address) if isinstance(address, NtripAddress) else address,
-        epoch=upstream_epoch or "auto",
-        heights=upstream_heights or "auto",
+        declared=declared,
         network_rtk=network_rtk,
         login=login,
         most_clients=max_clients,

@@ -15,7 +15,8 @@ from rover.formats.points.options import LARGEST_FILE, ReadOptions
 from rover.formats.points.sheet import Sheet
 from rover.formats.points.writer import WRITERS, save_sheet
 from rover.geodesy.errors import RoverError
-from rover.geodesy.pack import load_pack
+from rover.geodesy.pack import ModelPack, load_pack
+from rover.geodesy.site import LocalFit
 from rover.survey.fit import load_fit
 from rover.survey.marks import Models
 
@@ -37,14 +38,18 @@ def data_folder(chosen: Path | None) -> Path:
     return chosen or platformdirs.user_data_path("swiss-rover", appauthor=False)
 
 
-def day_of(text: str | None) -> int | None:
+def date_of(text: str | None) -> date | None:
     try:
         day = None if text is None else date.fromisoformat(text)
     except ValueError:
         raise RoverError(f"--date {text} is not a date. Write it as 2026-07-01.") from None
     if day and not 1980 <= day.year < 2200:
         raise RoverError(f"--date {text} is not a day on which GNSS can have measured.")
-    return day_number(day) if day else None
+    return day
+
+
+def day_of(text: str | None) -> int | None:
+    return day_number(day) if (day := date_of(text)) else None
 
 
 def numbers_of(option: str, text: str, count: int) -> tuple[Any, ...]:
@@ -62,9 +67,14 @@ def load_models(folder: Path | None, fit_file: Path | None = None) -> Models:
     if fit_file is None:
         return Models(pack)
     fit = load_fit(fit_file)
+    notice_other_pack(fit, pack)
+    return Models(pack, fit)
+
+
+def notice_other_pack(fit: LocalFit, pack: ModelPack) -> None:
+    """Each result carries the doubt. This adds which pack it was."""
     if fit.pack != pack.identity:
         say([f"The fit {fit.name!r} was made with the model pack {fit.pack}. Make it again for this one."])
-    return Models(pack, fit)
 
 
 def read_options(

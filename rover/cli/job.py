@@ -1,5 +1,6 @@
 """rover job"""
 
+import math
 from pathlib import Path
 from typing import Annotated, TypeAlias
 
@@ -8,7 +9,9 @@ import typer
 from rover.cli import options as o
 from rover.geodesy.errors import RoverError
 
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="List, show, export and mend stored jobs.")
+app = typer.Typer(
+    no_args_is_help=True, rich_markup_mode=None, help="List, show, export and mend stored jobs, and undo their changes."
+)
 
 Name: TypeAlias = Annotated[str, typer.Argument(metavar="JOB", help="Its name.")]
 
@@ -39,9 +42,9 @@ def show(job: Name, models: o.ModelsFolder = None, data_dir: o.DataDir = None) -
     for line, point in zip(verdict_lines(register), register.points, strict=True):
         print(line)
         for made, own in zip(point.occupations, point.each, strict=True):
-            print(
-                f"  occupation {made.id}: {iso_posix(made.start)}, pole {made.setup.pole:.3f} m, height {own[2]:.3f} m"
-            )
+            pole = "not entered" if made.setup.pole is None else f"{made.setup.pole:.3f} m"
+            height = "no height" if math.isnan(own[2]) else f"height {own[2]:.3f} m"
+            print(f"  occupation {made.id}: {iso_posix(made.start)}, pole {pole}, {height}")
 
 
 @app.command()
@@ -88,7 +91,7 @@ def export(
     sheet = job_sheet(register, format_name)
     common.write_sheet(sheet, output, format_name)
     common.say(sheet.notes)
-    raise typer.Exit(0 if all(point.status == "ok" for point in register.points) else 1)
+    raise typer.Exit(1 if any(point.failed for point in register.points) else 0)
 
 
 @app.command("import")
@@ -123,7 +126,7 @@ def import_known(
     with common.open_seekable(file) as opened:
         reader = PointReader(opened, parse_frame(source), pack.name, options)
         points = read_known_points(reader, pack)
-    with JobStore(common.data_folder(data_dir)) as store:
+    with JobStore(common.data_folder(data_dir)) as store, store.change("import"):
         stored = store.job_named(job) or store.create_job(secrets.token_hex(8), job, JobSettings())
         added = store.add_known(stored.id, points, replace)
     common.say([*reader.notes, f"{added} of {len(points)} points were new to the job {job!r}."])
@@ -143,6 +146,7 @@ def mend(
     source_epoch: o.SourceEpoch = None,
     source_heights: o.SourceHeights = None,
     source_frame: o.SourceFrame = None,
+    source_permanent: o.PermanentBase = None,
     deleted: Annotated[bool | None, typer.Option("--delete/--restore", show_default=False)] = None,
     models: o.ModelsFolder = None,
     data_dir: o.DataDir = None,
@@ -159,6 +163,7 @@ def mend(
         source_epoch=source_epoch,
         source_heights=source_heights,
         source_frame=source_frame,
+        source_permanent=source_permanent,
         deleted=deleted,
     )
     if bool(occupation) == every or not changes or not all(0 < number < 2**53 for number in occupation or ()):
@@ -167,5 +172,5 @@ def mend(
         )
     with open_job(job, data_dir, models) as (store, view):
         numbers = occupation or [made.id for made in view.occupations]
-        store.mend(view.job.id, numbers, changes, view.models.pack.reference_epoch)
-    common.say([f"Occupations changed: {len(numbers)}."])
+        changed = store.mend(view.job.id, numbers, changes, view.models.pack.reference_epoch)
+    common.say([f"Occupations changed: {changed}."])

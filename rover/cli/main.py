@@ -11,7 +11,21 @@ from typing import Annotated
 import typer
 
 from firmware_bridge.errors import BridgeError
-from rover.cli import baseline, caster, convert, demo, fit, job, links, models, process, report, serve, site
+from rover.cli import (
+    baseline,
+    caster,
+    convert,
+    demo,
+    fit,
+    job,
+    job_history,
+    links,
+    models,
+    process,
+    report,
+    serve,
+    site,
+)
 from rover.geodesy.errors import RoverError
 
 # Plain help: Rich alone would take longer to load than the whole answer may.
@@ -20,6 +34,8 @@ for command in demo.demo, serve.serve, process.process, baseline.baseline, repor
     app.command()(command)
 for helper in caster.caster, site.site, links.ports, links.mountpoints:
     app.command()(helper)
+for step in job_history.history, job_history.undo:
+    job.app.command()(step)
 app.add_typer(job.app, name="job")
 app.add_typer(models.app, name="models")
 for name in "level", "adjust", "receiver", "antennas":
@@ -42,7 +58,7 @@ def rover(
 ) -> None:
     """Swiss coordinates and heights from GNSS: LV95 with CHVRF, LN02 and LHN95.
 
-    Exit codes: 0 all rows converted, 1 some or all were not, 2 the call or the file was unusable.
+    Exit codes: 0 all went well, 1 a row has no number or a point is rejected, 2 the call or the file was unusable.
     """
 
 

@@ -12,7 +12,10 @@ def text(name: str, metavar: str, help: str, *aliases: str) -> object:
 
 Output: TypeAlias = Annotated[Path | None, text("--output", "FILE", "Where to write. Default: standard output.", "-o")]
 Format: TypeAlias = Annotated[
-    str | None, text("--format", "NAME", "csv, xlsx, geojson, koo, gsi or xtf. Default: by the output's ending.")
+    str | None,
+    text(
+        "--format", "NAME", "csv, xlsx, geojson, koo, gsi, xtf, dxf, kml, gpx or gpkg. Default: by the output's ending."
+    ),
 ]
 ModelsFolder: TypeAlias = Annotated[
     Path | None,
@@ -36,7 +39,7 @@ Epoch: TypeAlias = Annotated[
     str | None, text("--epoch", "EPOCH", "Of CHVRF heights: reference (default), measurement or a year.")
 ]
 Date: TypeAlias = Annotated[str | None, text("--date", "YYYY-MM-DD", "The UTC day on which a log with no date begins.")]
-Pole: TypeAlias = Annotated[float | None, text("--pole", "METRES", "The pole's length.")]
+Pole: TypeAlias = Annotated[float | None, text("--pole", "METRES", "The pole's length; 0 for none.")]
 AntennaOffset: TypeAlias = Annotated[
     float | None, text("--antenna-offset", "METRES", "From the pole's top to the antenna's phase centre.")
 ]
@@ -51,7 +54,9 @@ AltitudeIsEllipsoidal: TypeAlias = Annotated[
 SourceEpoch: TypeAlias = Annotated[
     str | None,
     text(
-        "--source-epoch", "EPOCH", "Of the correction source's coordinates: measurement (default), reference or a year."
+        "--source-epoch",
+        "EPOCH",
+        "Of the correction source: measurement (default), static (as swipos), reference or a year.",
     ),
 ]
 SourceHeights: TypeAlias = Annotated[
@@ -61,6 +66,10 @@ SourceHeights: TypeAlias = Annotated[
 SourceFrame: TypeAlias = Annotated[
     str | None,
     text("--source-frame", "FRAME", "etrs89 (default), or itrf2020 or itrf2014 for PPP and global services."),
+]
+PermanentBase: TypeAlias = Annotated[
+    bool | None,
+    Option("--permanent-base/--temporary-base", show_default=False, help="Whether both occupations may use one base."),
 ]
 
 Encoding: TypeAlias = Annotated[

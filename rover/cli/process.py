@@ -1,14 +1,11 @@
 """rover process"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from rover.cli import options as o
-
-if TYPE_CHECKING:
-    from rover.office.process import Office, Outcome
 
 
 def process(
@@ -24,13 +21,14 @@ def process(
     pole: o.Pole = None,
     date: o.Date = None,
     antenna_offset: o.AntennaOffset = None,
-    tilt: o.Tilt = None,
+    tilt_compensated: o.Tilt = None,
     altitude_is_ellipsoidal: o.AltitudeIsEllipsoidal = None,
     source_epoch: o.SourceEpoch = None,
     source_heights: o.SourceHeights = None,
     source_frame: o.SourceFrame = None,
+    source_permanent: o.PermanentBase = None,
     mountpoint: Annotated[
-        str | None, o.text("--mountpoint", "NAME", "Preset the source's epoch and heights from this name.")
+        str | None, o.text("--mountpoint", "NAME", "Preset the source's epoch, heights and frame from this name.")
     ] = None,
     occupations: o.Occupations = None,
     time_zone: o.TimeZone = "UTC",
@@ -50,48 +48,16 @@ def process(
     Writes a row of CSV for each epoch. A recording brings its own settings, which options override.
     With --occupations or --stops, the track also gives checked points.
     """
-    from rover.cli import common
-    from rover.cli.office_run import OfficeRun
+    options = dict(locals())
+    from rover.cli.office_run import carry_out
     from rover.formats.logs.inputs import list_files
-    from rover.survey.setup import Setup, epoch_of_mountpoint, heights_of_mountpoint
+    from rover.office.order import Files
 
-    setup = common.given(
-        pole=pole,
-        antenna_offset=antenna_offset,
-        tilt_compensated=tilt,
-        altitude_is_ellipsoidal=altitude_is_ellipsoidal,
-        source_epoch=source_epoch or (mountpoint and (epoch_of_mountpoint(mountpoint) or "measurement")),
-        source_heights=source_heights or (mountpoint and heights_of_mountpoint(mountpoint)),
-        source_frame=source_frame,
-    )
-    Setup(**setup)
     # A folder may hold the list of occupations and what an earlier run wrote.
     own = {path.resolve() for path in (occupations, fit) if path}
     own |= {path.resolve() for path in (output, points, report) if path and path not in logs and _is_result(path)}
-    files, day = [path for path in list_files(logs) if path.resolve() not in own], common.day_of(date)
-
-    def work(office: "Office") -> "Outcome":
-        with common.progress_bar("Reading") as progress:
-            return office.process_logs(files, setup, day, progress)
-
-    run = OfficeRun(
-        output=output,
-        height=height,
-        epoch=epoch,
-        day=day,
-        models=common.load_models(models, fit),
-        data_dir=data_dir,
-        job=job,
-        occupations=occupations,
-        time_zone=time_zone,
-        stops=stops,
-        category=category,
-        level=level,
-        points=points,
-        report=report,
-        language=language,
-    )
-    run.execute([*logs, *files, fit], work)
+    found = [path for path in list_files(logs) if path.resolve() not in own]
+    carry_out(options, Files(logs=found, occupations=occupations, fit=fit))
 
 
 def _is_result(path: Path) -> bool:

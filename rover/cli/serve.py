@@ -41,6 +41,7 @@ def serve(
     source_epoch: o.SourceEpoch = None,
     source_heights: o.SourceHeights = None,
     source_frame: o.SourceFrame = None,
+    source_permanent: o.PermanentBase = None,
     near: Annotated[
         str | None, o.text("--near", "LAT,LON", "The position for a network, while no receiver gives one.")
     ] = None,
@@ -94,6 +95,7 @@ def serve(
             epoch=source_epoch,
             heights=source_heights,
             frame=source_frame,
+            permanent=source_permanent,
             near=near and common.numbers_of("--near", near, 2),
         ),
         "display": given(height=height, epoch=epoch),

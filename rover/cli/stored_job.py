@@ -26,6 +26,8 @@ def open_job(
             raise RoverError(f"There is no job {name!r}. The jobs in {folder} are: {names}.")
         loaded = common.load_models(models, fit)
         view = JobView.load(store, job, loaded.pack, load_rules(folder))
+        if not fit and view.models.fit:
+            common.notice_other_pack(view.models.fit, loaded.pack)
         yield store, replace(view, models=loaded) if fit else view
 
 

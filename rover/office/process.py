@@ -1,151 +1,148 @@
-"""The office's two workflows, for the command line and the app alike: logs or a baseline, to rows and a job."""
+"""An order's logs or baseline, to a row for each epoch and the occupations among them. Nothing is stored here."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO, TypeAlias
+
+import numpy as np
 
 from rover.formats.logs.inputs import fingerprint
 from rover.formats.logs.position_csv import PositionWriter
 from rover.formats.logs.reader import TrackReader
+from rover.formats.wording import text_of
 from rover.geodesy.errors import RoverError
+from rover.geodesy.frames import parse_frame
 from rover.office.baseline.solve import BaselineTask, solve_baseline
+from rover.office.order import Files, Order
+from rover.survey.doubts import Doubt, Weight
 from rover.survey.marks import Models
 from rover.survey.position import locate
-from rover.survey.records import InputFile, Job, Occupation
-from rover.survey.setup import Setup, pinned
-from rover.survey.store import JobStore
-from rover.survey.track import Appointment, DetectedStops, ListedOccupations, Stretch, Trace
+from rover.survey.records import InputFile, Occupation
+from rover.survey.setup import Setup
+from rover.survey.source import parse_source_epoch
+from rover.survey.stretch import Stretch
+from rover.survey.trace import Trace
+from rover.survey.track import DetectedStops, ListedOccupations
+
+Finder: TypeAlias = ListedOccupations | DetectedStops
 
 _MOST_LISTED = 12
-
-
-@dataclass(frozen=True)
-class JobTarget:
-    """Where occupations go, and how they are found in a track."""
-
-    store: JobStore
-    job: Job
-    appointments: Sequence[Appointment] | None = None
-    stop_seconds: float | None = None
 
 
 @dataclass
 class Outcome:
     notes: list[str] = field(default_factory=list)
-    statuses: Counter[str] = field(default_factory=Counter)
-    warnings: Counter[str | None] = field(default_factory=Counter)
+    rows: int = 0
+    converted: int = 0
+    doubts: Counter[Doubt] = field(default_factory=Counter)
+    """On how many rows."""
     setups: dict[Setup, None] = field(default_factory=dict)
     something_missing: bool = False
-    """A refused file, a listed occupation that was not found, or a baseline with no fix."""
+    """A refused file, a listed occupation that was not found, a baseline with no fix, or a point that failed."""
+    occupations: list[Occupation] = field(default_factory=list)
+    trace: Trace = field(default_factory=Trace)
+    inputs: list[InputFile] = field(default_factory=list)
 
     @property
     def complete(self) -> bool:
-        return set(self.statuses) <= {"ok"} and not self.something_missing
+        return self.converted == self.rows and not self.something_missing
 
     def lines(self) -> list[str]:
         used = dict.fromkeys(
-            f"Set-up of the rows: pole and offset {setup.drop:.3f} m, source epoch {setup.source_epoch}, "
-            f"source heights {setup.source_heights}."
+            f"Set-up of the rows: pole and offset {setup.drop:.3f} m, source epoch {setup.source.epoch}, "
+            f"source heights {setup.source.heights}."
             for setup in self.setups
         )
-        lines = [
-            *self.notes,
-            *list(used)[:_MOST_LISTED],
-            f"{self.statuses['ok']} of {self.statuses.total()} rows converted.",
-        ]
-        lines += [f"  {n} not converted: {why}" for why, n in self.statuses.most_common(_MOST_LISTED) if why != "ok"]
-        return lines + [f"  {n} with a warning: {why}" for why, n in self.warnings.most_common(_MOST_LISTED) if why]
+        lines = [*self.notes, *list(used)[:_MOST_LISTED], f"{self.converted} of {self.rows} rows converted."]
+        for weight, title in (Weight.NO_NUMBER, "not converted"), (Weight.WARNING, "with a warning"):
+            counted = [(doubt, count) for doubt, count in self.doubts.most_common() if doubt.weight is weight]
+            lines += [f"  {count} {title}: {text_of(doubt)}" for doubt, count in counted[:_MOST_LISTED]]
+        return lines
 
 
 @dataclass(frozen=True)
-class Office:
+class Processing:
+    order: Order
+    files: Files
+    models: Models
     rows: BinaryIO
     """Takes the CSV."""
-    models: Models
-    height: str | None = None
-    epoch: str | None = None
-    """Where these two are None, a recording's own choice holds, and otherwise the default."""
-    target: JobTarget | None = None
+    finder: Finder | None
+    """Of occupations in a track."""
+    progress: Callable[[float], None]
 
-    def process_logs(
-        self, files: Sequence[Path], setup: Mapping[str, Any], first_day: int | None, progress: Callable[[float], None]
-    ) -> Outcome:
-        reader, outcome, trace = TrackReader(setup, first_day, self.models.pack.identity), Outcome(), Trace()
-        finder = self._finder()
-        self._write(reader.read(files, progress), outcome, [finder, trace] if finder else [], geocentric=False)
+    def run(self) -> Outcome:
+        outcome = self._logs() if self.order.kind == "logs" else self._baseline()
+        if self.finder:
+            outcome.occupations, missing = self.finder.finish()
+            outcome.notes += missing
+            outcome.something_missing |= bool(missing)
+        return outcome
+
+    def _logs(self) -> Outcome:
+        reader, outcome = TrackReader(self.order.setup, self.order.first_day, self.models.pack.identity), Outcome()
+        self._write(reader.read(self.files.logs, self.progress), outcome, [outcome.trace] if self.finder else [])
         outcome.notes += [line for summary in reader.summaries for line in summary.lines()]
         outcome.something_missing = any(summary.refused for summary in reader.summaries)
-        if not outcome.statuses:
+        if not outcome.rows:
             remedy = "No position was found. A log needs GGA or GNS sentences, RTCM 1005 or 1006, or RTKLIB's rows."
             raise RoverError("\n".join([remedy, *outcome.notes]))
-        if finder:
-            self._store(self._found(finder, outcome), trace, [fingerprint(path) for path in reader.used], outcome)
+        outcome.inputs = [fingerprint(path) for path in reader.used] if self.finder else []
         return outcome
 
-    def process_baseline(self, task: BaselineTask, name: str | None) -> Outcome:
+    def _baseline(self) -> Outcome:
         """A static session gives one row and one occupation; a kinematic one is a track like any other."""
-        solved, trace = solve_baseline(task, self.models.pack), Trace()
-        outcome = Outcome(solved.notes, something_missing=not any(fix.quality == "fixed" for fix in solved.track.fixes))
-        trace.feed(solved.track)
+        solved = solve_baseline(self._task(), self.models.pack)
+        unfixed = not any(fix.quality == "fixed" for fix in solved.track.fixes)
+        outcome = Outcome(solved.notes, something_missing=unfixed, inputs=solved.inputs)
+        outcome.trace.feed(solved.track)
+        self._write([solved.track if solved.final is None else replace(solved.track, fixes=[solved.final])], outcome)
         if solved.final is not None:
-            self._write([replace(solved.track, fixes=[solved.final])], outcome, [], geocentric=True)
-            occupation = solved.occupation(name or solved.marker or "ROVER", self.models.pack.identity)
-            self._store([occupation], trace, solved.inputs, outcome)
-            return outcome
-        finder = self._finder()
-        self._write([solved.track], outcome, [finder] if finder else [], geocentric=True)
-        if finder:
-            self._store(self._found(finder, outcome), trace, solved.inputs, outcome)
+            made = solved.occupation(self.order.name or solved.marker or "ROVER", self.models.pack.identity)
+            outcome.occupations = [replace(made, method="static")]
         return outcome
 
-    def _finder(self) -> ListedOccupations | DetectedStops | None:
-        target, pack = self.target, self.models.pack.identity
-        if target is None:
-            return None
-        if (target.appointments is None) == (target.stop_seconds is None):
+    def _task(self) -> BaselineTask:
+        order, files = self.order, self.files
+        frame = parse_frame(order.base_frame) if order.base_frame else None
+        if (
+            (order.base_position is not None) == order.base_from_header
+            or frame is None
+            or (not order.base_epoch) == (frame.epoch is None)
+        ):
             raise RoverError(
-                "Say how to find the points in the track: with either --occupations LIST or --stops SECONDS."
+                "State the base's coordinates once and in full: --base-position X,Y,Z (or --base-from-header), --base-frame "
+                "etrs89-xyz, and their epoch as --base-epoch measurement or within the frame, as in etrs89-xyz@2026.5."
             )
-        if target.appointments is not None:
-            return ListedOccupations(target.appointments, target.job.settings.gate, pack)
-        earlier = target.store.occupations(target.job.id)
-        return DetectedStops(target.stop_seconds or 0.0, target.job.settings.gate, pack, earlier)
+        return BaselineTask(
+            files.rover,
+            files.base,
+            files.nav,
+            base_position=order.base_position,
+            base_frame=frame,
+            base_epoch="static" if frame.static else frame.epoch or parse_source_epoch(order.base_epoch or ""),
+            static=order.kind == "static",
+            pole=order.pole,
+            base_height=order.base_height,
+            antex=next(iter(files.antex), None),
+            day=order.first_day,
+            engine=order.engine,
+        )
 
-    def _write(
-        self,
-        track: Iterable[Stretch],
-        outcome: Outcome,
-        listeners: Sequence[ListedOccupations | DetectedStops | Trace],
-        geocentric: bool,
-    ) -> None:
-        writer = PositionWriter(self.rows, self.models.fit is not None, geocentric)
+    def _write(self, track: Iterable[Stretch], outcome: Outcome, listeners: Sequence[Trace] = ()) -> None:
+        writer = PositionWriter(self.rows, self.models.fit is not None, geocentric=self.order.kind != "logs")
         for given in track:
-            epoch = pinned(given.setup.source_epoch, self.models.pack.reference_epoch)
-            stretch = replace(given, setup=replace(given.setup, source_epoch=epoch))
+            source = given.setup.source.pinned(self.models.pack.reference_epoch)
+            stretch = replace(given, setup=replace(given.setup, source=source))
             outcome.setups[stretch.setup] = None
-            choice = stretch.choice.overridden(self.height, self.epoch)
+            choice = stretch.choice.overridden(self.order.height, self.order.epoch)
             if self.models.fit is not None and choice.height != "ln02":
                 raise RoverError("A local fit corrects LN02 heights: add --height ln02.")
-            positions = locate(stretch.fixes, stretch.setup, choice, self.models)
+            positions = locate(stretch, choice, self.models)
             writer.write(positions)
-            outcome.statuses.update(positions.status.tolist())
-            outcome.warnings.update(positions.warning.tolist())
-            for listener in listeners:
+            outcome.rows += len(stretch.fixes)
+            outcome.converted += int(np.count_nonzero(~np.isnan(positions.h)))
+            outcome.doubts.update({doubt: int(np.count_nonzero(where)) for doubt, where in positions.doubts.items()})
+            for listener in (*listeners, *filter(None, [self.finder])):
                 listener.feed(stretch)
-
-    def _found(self, finder: ListedOccupations | DetectedStops, outcome: Outcome) -> list[Occupation]:
-        occupations, notes = finder.finish()
-        outcome.notes += notes
-        listed = self.target and self.target.appointments
-        outcome.something_missing |= len(occupations) < (len(listed) if listed else 1)
-        return occupations
-
-    def _store(self, occupations: list[Occupation], trace: Trace, inputs: list[InputFile], outcome: Outcome) -> None:
-        if self.target is None:
-            return
-        added = self.target.store.add(self.target.job.id, occupations, trace, inputs)
-        outcome.notes.append(f"Occupations added to the job {self.target.job.name!r}: {added}.")
-        if again := len(occupations) - added:
-            outcome.notes.append(f"{again} were there already and stay as they are. `rover job mend` changes a pole.")

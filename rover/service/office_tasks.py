@@ -17,8 +17,9 @@ import anyio
 from rover.formats.output import size_text
 from rover.geodesy.errors import NotFoundError, RoverError
 from rover.geodesy.pack import ModelPack
+from rover.office.order import Order
 from rover.service.access import LARGEST_UPLOAD
-from rover.service.office_order import OUTCOME_NAME, PROGRESS_NAME, ROWS_NAME, OfficeOrder, run_order
+from rover.service.office_order import OUTCOME_NAME, PROGRESS_NAME, ROWS_NAME, run_order
 from rover.survey.store import JobStore
 
 Role: TypeAlias = Literal["log", "list", "rover", "base", "nav", "antex"]
@@ -90,7 +91,7 @@ class OfficeTasks:
             raise RoverError(f"{label} could not be kept ({error.strerror}). Check the space on the disk.") from None
         task.files.setdefault(role, []).append(path)
 
-    def start(self, key: str, order: OfficeOrder) -> None:
+    def start(self, key: str, order: Order) -> None:
         task = self._task(key)
         if task.process is None:
             arguments = order, task.files, task.folder, self._store.path.parent, self._pack.folder
@@ -107,7 +108,6 @@ class OfficeTasks:
             path = task.folder / OUTCOME_NAME
             crashed = {"state": "failed", "lines": ["The processing stopped unexpectedly. See the service's log."]}
             task.outcome = json.loads(path.read_bytes()) if path.exists() else crashed
-            self._store.revision += 1  # the other process may have changed a job
         return {"progress": 1.0, **task.outcome}
 
     def rows(self, key: str) -> Path:

@@ -81,7 +81,18 @@ def test_name_epoch_and_values_all_follow_the_pack(rover, file, build, tmp_path,
 
 def test_a_job_measured_at_the_reference_epoch_keeps_that_year_under_another_pack(rover, file, build, tmp_path):
     build(file(ascii_grid(anomaly), "q.asc"))
-    rover("process", file(stay(0, 40), "log.nmea"), "--source-epoch", "reference", "--stops", 30, "--job", "J")
+    rover(
+        "process",
+        file(stay(0, 40), "log.nmea"),
+        "--source-epoch",
+        "reference",
+        "--stops",
+        30,
+        "--job",
+        "J",
+        "--pole",
+        0,
+    )
     (row,) = rover("job", "export", "J", "--models", tmp_path / "pack").rows
     assert (row["frame"], float(row["h"])) == (
         "CHVRF2040",

@@ -128,7 +128,7 @@ def test_a_distant_base_in_the_log_is_caught_unless_it_is_virtual(rover, file):
     ("row", "code", "words"),
     [
         ("1,2026-07-02 14:00,2026-07-02 14:01,2", 1, "Are the times UTC?"),
-        ("1,2026-07-02 11:59:50,2026-07-02 12:00:30,2", 0, "the antenna moved"),
+        ("1,2026-07-02 11:59:50,2026-07-02 12:00:30,2", 0, "antenna moved"),
         ("1,46205.5,46205.5003,2", 0, "1: incomplete"),
         ("1,02/07/2026 12:00,02/07/2026 12:00:30,2", 0, "1: incomplete"),
         ("1,2026-07-02 12:00,2026-07-02 12:00:30,", 2, "or 0 for none"),

@@ -25,8 +25,9 @@ from rover.office.baseline.observations import receive, typical_time
 from rover.survey.averaging import Average
 from rover.survey.baseline import geocentric
 from rover.survey.records import InputFile, Occupation
-from rover.survey.setup import EpochChoice, Setup, pinned
-from rover.survey.track import Stretch
+from rover.survey.setup import Setup
+from rover.survey.source import Source, SourceEpoch
+from rover.survey.stretch import Stretch
 
 _ORBIT_REACH = 4 * 3600
 _FAR_FROM_HEADER = 100.0
@@ -62,7 +63,7 @@ class BaselineTask:
     base_position: tuple[float, float, float] | None
     """The marker, in the columns of `base_frame`. None takes the header's."""
     base_frame: Frame
-    base_epoch: EpochChoice
+    base_epoch: SourceEpoch
     static: bool = True
     pole: float | None = None
     base_height: float | None = None
@@ -156,7 +157,7 @@ def _antenna_height(role: str, flag: str, given: float | None, rinex: Rinex, was
         raise RoverError(f"Raw data does not state the {role}'s antenna height. Give it with {flag}, even if it is 0.")
     if given is None:
         notes.append(f"The {role}'s antenna height, {up:.4f} m, is from its header; {flag} overrides it.")
-    return Setup(pole=up if given is None else given).pole
+    return Setup(pole=up if given is None else given).drop
 
 
 def _base_antenna(
@@ -171,8 +172,7 @@ def _base_antenna(
             raise RoverError("A header's position is geocentric: choose a --base-frame that ends in -xyz.")
         notes.append("WARNING: the base's position is from its header, which is only approximate and names no frame.")
     measured = float(decimal_years(np.array([middle]))[0])
-    stated = pinned(task.base_epoch, pack.reference_epoch)
-    epoch = measured if stated == "measurement" else stated
+    epoch = Source(epoch=task.base_epoch).year(pack.reference_epoch) or measured
     moves = epoch != measured or task.base_frame.height != "ellipsoid"
     marker = Transformer(task.base_frame, "etrs89", models=pack).transform(
         epoch=epoch,

@@ -5,7 +5,8 @@ from typing import Any
 from fastapi import APIRouter, Request
 from fastapi.responses import FileResponse
 
-from rover.service.office_order import ROWS_NAME, OfficeOrder
+from rover.office.order import Order
+from rover.service.office_order import ROWS_NAME
 from rover.service.office_tasks import Role
 from rover.service.routes.common import TheService
 
@@ -25,7 +26,7 @@ async def upload(task: str, role: Role, name: str, request: Request, service: Th
 
 
 @router.post("/tasks/{task}/start")
-async def start(task: str, order: OfficeOrder, service: TheService) -> dict[str, Any]:
+async def start(task: str, order: Order, service: TheService) -> dict[str, Any]:
     service.office.start(task, order)
     return service.office.state(task)
 
