@@ -68,7 +68,7 @@ def started():
 
 @pytest.fixture
 def serve(started, tmp_path):
-    return lambda *arguments, **options: started(start_service(*arguments, data_dir=tmp_path / "data", **options))
+    return lambda *arguments, **options: started(start_service(*arguments, **{"data_dir": tmp_path / "data"} | options))
 
 
 @pytest.fixture

@@ -20,7 +20,7 @@ from rover.geodesy.errors import RoverError
 TOKEN_VARIABLE = "ROVER_TOKEN"
 LARGEST_REQUEST = 16 * 2**20
 LARGEST_UPLOAD = 512 * 2**20
-"""For the office's files, which go straight to the disk."""
+"""For the office's files, drawings and maps, which go straight to the disk."""
 
 _UNAUTHORISED_DEVICE = 9
 _GUARDED = ("/api/", "/device/")
@@ -65,7 +65,7 @@ class Guard:
         headers, is_device = Headers(scope=scope), scope["path"].startswith("/device/")
         limit = (
             LARGEST_UPLOAD
-            if scope["path"].startswith("/api/v1/office/") and scope.get("method") == "PUT"
+            if scope["path"].startswith(("/api/v1/office/", "/api/v1/uploads/")) and scope.get("method") == "PUT"
             else LARGEST_REQUEST
         )
         too_large = f"The request is larger than {size_text(limit)}. Use the command line for larger files."

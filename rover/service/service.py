@@ -3,9 +3,12 @@
 import asyncio
 import contextlib
 import os
+import sqlite3
 from functools import partial
 from pathlib import Path
 from typing import Self
+
+import filelock
 
 from firmware_bridge.links.address import NtripAddress, SerialAddress, TcpAddress, is_loopback, parse_address
 from firmware_bridge.links.outlet import Outlet
@@ -23,13 +26,14 @@ from rover.service.outputs.device import Device
 from rover.service.outputs.device_lines import serve_lines
 from rover.service.outputs.mountpoints import CasterPlan, start_caster
 from rover.service.outputs.nmea_out import NmeaOut
-from rover.service.settings import Changes, Settings, SettingsFile, with_environment_password
+from rover.service.settings import Changes, Declared, Settings, SettingsFile, with_environment_password
 from rover.survey.job_view import JobView
 from rover.survey.marks import Models
 from rover.survey.rules import load_rules
 from rover.survey.store import JobStore
 
 CASTER_LOGIN_VARIABLE = "ROVER_CASTER_LOGIN"
+_WATCH_SECONDS = 0.25
 
 
 class Service:
@@ -41,10 +45,11 @@ class Service:
         self.pack = load_pack(settings.service.models or None)
         self.models = Models(self.pack)
         self.rules = load_rules(data_dir)
+        self._only_service = _lock(data_dir)
         self.store = JobStore(data_dir)
         self.token = None if is_loopback(settings.service.host) else load_token(data_dir)
         recorder = Recorder(data_dir / "recordings") if settings.service.record else None
-        self.links = FieldLinks(settings, self.pack, replay, recorder)
+        self.links = FieldLinks(settings, self.pack, replay, recorder, data_dir)
         self.live = self.links.live
         self.occupier = Occupier(self.links, self.store, self.pack.identity)
         self.office = OfficeTasks(self.store, self.pack)
@@ -70,7 +75,9 @@ class Service:
 
     async def __aenter__(self) -> Self:
         async with contextlib.AsyncExitStack() as running:
+            running.callback(self._only_service.release)
             running.enter_context(self.store)
+            running.callback(asyncio.create_task(self._watch_store()).cancel)
             running.callback(self.office.close)
             running.push_async_callback(self.occupier.stop)
             running.push_async_callback(self.links.stop)
@@ -88,9 +95,18 @@ class Service:
     async def __aexit__(self, *_: object) -> None:
         await self._running.aclose()
 
+    async def _watch_store(self) -> None:
+        """A command, or the office page's worker, may change a job while a tablet works with it."""
+        while True:
+            await asyncio.sleep(_WATCH_SECONDS)
+            with contextlib.suppress(sqlite3.Error):
+                await asyncio.to_thread(self.store.database.notice_others)
+
     def _nmea_outlets(self) -> list[Outlet]:
         addresses = [_outlet_address(text) for text in self.settings.outputs.nmea]
-        out = NmeaOut(addresses, lambda fix: self.live.position(self.settings.display.choice, self.models, fix))
+        out = NmeaOut(
+            addresses, self.live, lambda fix: self.live.position(self.settings.display.choice, self.models, fix)
+        )
         if addresses:
             self.live.observers.on_sentences.append(out.relay)
         return out.outlets
@@ -112,12 +128,24 @@ class Service:
         return CasterPlan(
             listen=TcpAddress(caster.host, port),
             upstream=with_environment_password(upstream) if isinstance(upstream, NtripAddress) else upstream,
-            epoch=corrections.epoch if inherits and caster.upstream_epoch == "auto" else caster.upstream_epoch,
-            heights=corrections.heights if inherits else "auto",
+            declared={**(corrections.claims if inherits else {}), **Declared(epoch=caster.upstream_epoch).claims},
             network_rtk=caster.network_rtk,
             login=caster.login or os.environ.get(CASTER_LOGIN_VARIABLE, ""),
             replay=self._replay,
         )
+
+
+def _lock(data_dir: Path) -> filelock.BaseFileLock:
+    """Two services would each write their own idea of the settings over the other's."""
+    lock = filelock.FileLock(data_dir / "service.lock", blocking=False)
+    try:
+        data_dir.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise RoverError(
+            f"Another `rover serve` is already using {data_dir}. Stop it, or give this one another --data-dir."
+        ) from None
+    return lock
 
 
 def _outlet_address(text: str) -> SerialAddress | TcpAddress:

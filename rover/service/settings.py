@@ -11,13 +11,15 @@ from typing import Annotated, Any, Literal, TypeAlias
 import tomli_w
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
-from firmware_bridge.links.address import NtripAddress, parse_address, parse_ntrip
+from firmware_bridge.links.address import NtripAddress, host_and_port, parse_address, parse_ntrip
 from rover.formats.output import write_atomically
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import parse_height
-from rover.survey.setup import HeightChoice, SourceFrame, parse_epoch_choice
+from rover.service.maps.settings import MapSettings
+from rover.survey.setup import HeightChoice, parse_epoch_choice
+from rover.survey.source import Claims, SourceFrame, claims_of_name, parse_source_epoch, source_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SETTINGS_NAME = "settings.toml"
 PASSWORD_VARIABLE = "ROVER_NTRIP_PASSWORD"
 
@@ -38,7 +40,8 @@ def _caster_address(text: str) -> str:
 
 
 Epoch: TypeAlias = Annotated[str | float, AfterValidator(parse_epoch_choice)]
-EpochOrAuto: TypeAlias = Annotated[str | float, AfterValidator(lambda e: e if e == "auto" else parse_epoch_choice(e))]
+EpochOrAuto: TypeAlias = Annotated[str | float, AfterValidator(lambda e: e if e == "auto" else parse_source_epoch(e))]
+SourceEpochText: TypeAlias = Annotated[str | float, AfterValidator(parse_source_epoch)]
 AddressText: TypeAlias = Annotated[str, AfterValidator(_readable_address)]
 Port: TypeAlias = Annotated[int, Field(ge=0, le=65535)]
 
@@ -54,18 +57,32 @@ class ReceiverSettings(Section):
 
 
 class AntennaSettings(Section):
-    pole: float = Field(default=0.0, ge=0, le=30)
+    pole: float | None = Field(default=None, ge=0, le=30)
+    """None until it is entered."""
     antenna_offset: float = Field(default=0.0, ge=-1, le=1)
     tilt_compensated: bool = False
     altitude_is_ellipsoidal: bool = False
 
 
-class CorrectionSettings(Section):
-    url: Annotated[str, AfterValidator(_caster_address)] = ""
-    enabled: bool = True
+class Declared(Section):
+    """What the user has said of one correction source."""
+
     epoch: EpochOrAuto = "auto"
     heights: Literal["auto", "ellipsoidal", "ln02"] = "auto"
-    frame: SourceFrame = "etrs89"
+    frame: SourceFrame | Literal["auto"] = "auto"
+    permanent: bool = False
+
+    @property
+    def claims(self) -> Claims:
+        return {name: value for name in _DECLARED if (value := getattr(self, name)) not in ("auto", False)}
+
+
+_DECLARED = tuple(Declared.model_fields)
+
+
+class CorrectionSettings(Declared):
+    url: Annotated[str, AfterValidator(_caster_address)] = ""
+    enabled: bool = True
     near: tuple[float, float] | None = None
     """Latitude and longitude to send to a network while there is no receiver."""
 
@@ -111,6 +128,9 @@ class Settings(Section):
     service: ServiceSettings = ServiceSettings()
     outputs: OutputSettings = OutputSettings()
     caster: CasterSettings = CasterSettings()
+    maps: MapSettings = MapSettings()
+    sources: dict[str, Declared] = {}
+    """What was said of the sources that are not in use, by their names."""
 
 
 def describe_invalid(errors: Iterable[Mapping[str, Any]]) -> str:
@@ -126,13 +146,44 @@ def with_environment_password(address: NtripAddress) -> NtripAddress:
     )
 
 
+def source_name(address: NtripAddress) -> str:
+    """Whoever logs in, and however, a mountpoint is the same source."""
+    return f"{host_and_port(address.host.lower(), address.port)}/{address.mountpoint}"
+
+
+def _source_in(values: Changes) -> str:
+    """The name of the source that these settings use. Without a caster it is "own": the receiver's own corrections."""
+    text = values.get("corrections", {}).get("url") or values.get("receiver", {}).get("source") or ""
+    return source_name(parse_ntrip(text)) if str(text).lower().startswith("ntrip") and "://" in text else "own"
+
+
+def _declared_in(values: Changes) -> dict[str, Any]:
+    return {key: value for key, value in values.get("corrections", {}).items() if key in _DECLARED}
+
+
+def _without(values: Changes, keys: Mapping[str, Iterable[str]]) -> dict[str, dict[str, Any]]:
+    return {name: {k: v for k, v in section.items() if k not in keys.get(name, ())} for name, section in values.items()}
+
+
+def _overlaid(base: Changes, changes: Changes) -> dict[str, dict[str, Any]]:
+    """What was said of one source never carries over to another, and holds again when that source is back."""
+    before, after = _source_in(base), _source_in(_merged(base, changes))
+    if before != after:
+        others = {**base.get("sources", {}), before: _declared_in(base)}
+        base = _merged(_without(base, {"corrections": _DECLARED}), {"corrections": others.pop(after, {})})
+        base = {**base, "sources": {name: said for name, said in others.items() if Declared(**said).claims}}
+    return _merged(base, changes)
+
+
 def _merged(base: Changes, changes: Changes) -> dict[str, dict[str, Any]]:
     return {name: {**base.get(name, {}), **changes.get(name, {})} for name in (*base, *changes)}
 
 
 def _validated(values: Changes) -> Settings:
     try:
-        return Settings.model_validate(values)
+        settings = Settings.model_validate(values)
+        source_of("", "", {}, settings.corrections.claims)  # refuses what contradicts itself
+        return settings
     except ValidationError as error:
         raise RoverError(f"A setting cannot be used. {describe_invalid(error.errors())}.") from None
 
@@ -143,23 +194,24 @@ class SettingsFile:
     def __init__(self, path: Path, flags: Changes) -> None:
         self.path, self._flags, self._stored = path, flags, _read(path)
         if flags.get("corrections", {}).get("url"):
-            self._flags = _merged({"corrections": self._fresh_source(flags["corrections"]["url"])}, flags)
-        self.current = _validated(_merged(self._stored, self._flags))
-
-    def _fresh_source(self, url: str) -> dict[str, Any]:
-        """What was declared about one mountpoint must not carry over to another."""
-        stored = self._stored.get("corrections", {}).get("url")
-        other = stored and str(parse_ntrip(stored)) != str(parse_ntrip(url))
-        return {"enabled": True} | ({"epoch": "auto", "heights": "auto", "frame": "etrs89"} if other else {})
+            self._flags = _merged({"corrections": {"enabled": True}}, flags)
+        self.current = _validated(_overlaid(self._stored, self._flags))
 
     def update(self, changes: Changes) -> None:
-        flags = {
-            name: {key: value for key, value in section.items() if key not in changes.get(name, {})}
-            for name, section in self._flags.items()
-        }
-        stored = _merged(self._stored, changes)
-        current = _validated(_merged(stored, flags))
-        write_atomically(self.path, tomli_w.dumps({"format_version": FORMAT_VERSION, **stored}).encode(), private=True)
+        in_force = _overlaid(self._stored, self._flags)
+        source = _source_in(_merged(in_force, changes))
+        flags = _without(self._flags, changes)
+        if source != _source_in(in_force):
+            flags = _without(flags, {"corrections": _DECLARED})
+        stored = _overlaid(self._stored, _without(changes, {"corrections": _DECLARED}))
+        if (said := _declared_in(changes)) and _source_in(stored) == source:
+            stored = _merged(stored, {"corrections": said})
+        elif said:  # the source comes from a flag, which is not saved
+            stored = _merged(stored, {"sources": {source: stored.get("sources", {}).get(source, {}) | said}})
+        stored = {name: {k: v for k, v in section.items() if v is not None} for name, section in stored.items()}
+        current = _validated(_overlaid(stored, flags))
+        written = {"format_version": FORMAT_VERSION, **{name: section for name, section in stored.items() if section}}
+        write_atomically(self.path, tomli_w.dumps(written).encode(), private=True)
         self._flags, self._stored, self.current = flags, stored, current
 
 
@@ -172,12 +224,14 @@ def _read(path: Path) -> dict[str, dict[str, Any]]:
         raise RoverError(
             f"{path} cannot be read as TOML ({getattr(error, 'strerror', error)}). Mend or delete it."
         ) from None
-    if values.pop("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+    if (version := values.pop("format_version", FORMAT_VERSION)) not in (1, FORMAT_VERSION):
         raise RoverError(f"{path} was written by a newer swiss-rover. Update this one.")
     try:
         settings = _validated(values)
     except RoverError as error:
         raise RoverError(f"{path}: {error}") from None
+    if version == 1 and settings.corrections.frame == "etrs89" and "frame" in claims_of_name(_source_in(values)):
+        del values["corrections"]["frame"]  # version 1 wrote it with each mountpoint, whatever that was named for
     addresses = settings.corrections.url, settings.receiver.source, settings.caster.upstream
     if settings.caster.login or any("@" in text for text in addresses):
         with contextlib.suppress(OSError):

@@ -62,6 +62,7 @@ def test_beyond_loopback_every_route_but_the_apps_files_needs_the_token(serve):
             b"0",
             b"0",
         ]
+    service.close()
     assert serve("--host", "0.0.0.0").token == service.token
 
 

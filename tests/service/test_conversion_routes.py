@@ -56,7 +56,7 @@ def test_a_file(service):
 def test_an_office_task(service, content, state):
     task = f"office/tasks/{service.call('POST', 'office/tasks')['task']}"
     service.call("PUT", f"{task}/files?role=log&name=day.nmea", content=content)
-    service.call("POST", f"{task}/start", json={"height": "ln02", "job": "Day", "stops": 30})
+    service.call("POST", f"{task}/start", json={"height": "ln02", "job": "Day", "stops": 30, "pole": 0})
     outcome = eventually(lambda: (now := service.get(task))["state"] != "running" and now, 60)
     assert outcome["state"] == state and any("day.nmea" in line for line in outcome["lines"])
     if state == "done":

@@ -44,7 +44,9 @@ def _add_demo_job(store: JobStore, pack: ModelPack) -> None:
 async def demo_service(data_dir: Path, pack: ModelPack, flags: Changes) -> AsyncIterator[Service]:
     simulator = Simulator(pack)
     await simulator.start()
-    caster = await start_caster(CasterPlan(TcpAddress("127.0.0.1", 0), simulator.base.address), pack)
+    caster = await start_caster(
+        CasterPlan(TcpAddress("127.0.0.1", 0), simulator.base.address, {"permanent": True}), pack
+    )
     try:
         wiring: Changes = {
             "receiver": {"source": str(simulator.receiver.address)},

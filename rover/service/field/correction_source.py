@@ -1,55 +1,113 @@
-"""What the correction source's coordinates mean: preset from its mountpoint, unless the user says otherwise."""
+"""The correction source in force: what it means, and whether the receiver has taken it up."""
 
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+import contextlib
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
 
 from firmware_bridge.links.link import Endpoint
+from firmware_bridge.messages import rtcm
 from firmware_bridge.ntrip.client import NtripEndpoint
+from firmware_bridge.ntrip.sourcetable import Mountpoint
+from rover.formats.output import write_atomically
 from rover.geodesy.errors import RoverError
-from rover.survey.setup import (
-    EpochChoice,
-    SourceHeights,
-    epoch_of_mountpoint,
-    heights_of_mountpoint,
-    parse_epoch_choice,
-)
+from rover.service.settings import source_name
+from rover.survey.setup import Unsettled
+from rover.survey.source import Basis, Claims, Source, source_of
 
-Basis: TypeAlias = Literal["default", "name", "table", "user"]
+HELD_NAME, _HELD_VERSION = "last-source.json", 1
 
-
-@dataclass(frozen=True)
-class SourceMeaning:
-    epoch: EpochChoice = "measurement"
-    epoch_from: Basis = "default"
-    heights: SourceHeights = "ellipsoidal"
-    heights_from: Basis = "default"
+# A receiver goes on with old corrections for up to a minute, and needs a moment with a new base.
+_OLD_CORRECTIONS_LAST, _NEW_BASE_TAKES = 60.0, 3.0
 
 
-def meaning_of(endpoint: Endpoint | None, epoch: str | float = "auto", heights: str = "auto") -> SourceMeaning:
-    """The user's word outranks the source table's, and that outranks the name."""
-    epochs: list[tuple[EpochChoice, Basis]] = [("measurement", "default")]
-    kinds: list[tuple[SourceHeights, Basis]] = [("ellipsoidal", "default")]
-    if isinstance(endpoint, NtripEndpoint):
-        name = endpoint.address.mountpoint
-        if named := epoch_of_mountpoint(name):
-            epochs.append((named, "name"))
-        if heights_of_mountpoint(name) == "ln02":
-            kinds.append(("ln02", "name"))
-        for entry in endpoint.table:
-            if entry.name.upper() == name.upper() and (stated := _stated_epoch(entry.stated("epoch"))):
-                epochs.append((stated, "table"))
-            # All mountpoints of our caster share one upstream, and not every EPOCH_<year> can be listed.
-            if entry.stated("heights"):
-                kinds.append(("ln02" if entry.stated("heights") == "ln02" else "ellipsoidal", "table"))
-    if epoch != "auto":
-        epochs.append((parse_epoch_choice(epoch), "user"))
-    if heights != "auto":
-        kinds.append(("ln02" if heights == "ln02" else "ellipsoidal", "user"))
-    return SourceMeaning(*epochs[-1], *kinds[-1])
+def source_at(endpoint: Endpoint | None, user: Claims) -> tuple[Source, dict[str, Basis]]:
+    if not isinstance(endpoint, NtripEndpoint):
+        return source_of("", "", {}, user)
+    address, table = endpoint.address, dict[str, Any]()
+    for entry in endpoint.table:
+        own = entry.name.upper() == address.mountpoint.upper()
+        # All mountpoints of our caster share one upstream, and not every EPOCH_<year> can be listed.
+        table |= {key: value for key, value in _stated(entry).items() if own or key != "epoch"}
+    return source_of(source_name(address), address.mountpoint, table, user)
 
 
-def _stated_epoch(text: str | None) -> EpochChoice | None:
+def remarks_of(source: Source, epoch: str) -> str:
+    """What our caster's source table states of a mountpoint, for `_stated` to read."""
+    remarks = [f"epoch={epoch}", f"heights={source.heights}"]
+    remarks += [f"frame={source.frame}"] if source.frame not in (None, "etrs89") else []
+    remarks += ["origin=static"] if source.epoch == "static" or source.from_static else []
+    return " ".join(remarks + (["base=permanent"] if source.permanent or source.epoch == "static" else []))
+
+
+def _stated(entry: Mountpoint) -> Claims:
+    claims: dict[str, Any] = {}
+    for key in "epoch", "heights", "frame":
+        if value := entry.stated(key):
+            with contextlib.suppress(RoverError):
+                claims[key] = getattr(Source(**{key: value}), key)  # type: ignore[arg-type]
+    claims |= {"from_static": True} if entry.stated("origin") == "static" else {}
+    return claims | ({"permanent": True} if entry.stated("base") == "permanent" else {})
+
+
+class Handover:
+    """A receiver keeps its base until it gets the next 1005 or 1006, so until then it works in the old source."""
+
+    def __init__(self, memory: Path | None, now: float) -> None:
+        """`memory` keeps the source of the last base, since the receiver also outlasts a restart of ours."""
+        self._memory, self._remembered = memory, _remembered(memory)
+        self._held, self._current = self._remembered, Source()
+        self._old_until = now + _OLD_CORRECTIONS_LAST
+        self._mixing = False
+        self._settles: float | None = None
+
+    def choose(self, source: Source, declared: bool) -> None:
+        """`declared` says that the user has only corrected what the source that is already in use means."""
+        if declared and self._held == self._current:
+            self._held = source
+        elif source.meaning != self._current.meaning and self._held is not None:
+            if self._settles is not None:  # the base that was passed on is now the old one
+                self._held = self._current
+            self._mixing, self._settles = False, None
+        self._current = source
+
+    def forwarded(self, frames: Sequence[bytes], now: float) -> None:
+        has_base = any(rtcm.message_number(frame) in rtcm.BASE_MESSAGES for frame in frames)
+        if self._held is None or self._held.meaning == self._current.meaning:
+            self._held = self._current
+        elif has_base and self._settles is None:
+            self._settles = now + _NEW_BASE_TAKES
+        else:
+            self._mixing = True
+        self._old_until = now + _OLD_CORRECTIONS_LAST
+        if has_base and self._remembered != self._current:
+            self._remember(self._current)
+
+    def unsettled(self, now: float) -> Unsettled:
+        if self._settles is not None and now >= self._settles:
+            self._held, self._mixing, self._settles = self._current, False, None
+        held, current = self._held and self._held.meaning, self._current.meaning
+        if held in (None, current) or (now >= self._old_until and not self._mixing):
+            return ""
+        assert held is not None
+        return (
+            "height"
+            if held.frame == current.frame and not (held.is_itrf and held.epoch != current.epoch)
+            else "position"
+        )
+
+    def _remember(self, source: Source) -> None:
+        self._remembered = source
+        if self._memory:
+            with contextlib.suppress(RoverError):  # positions go on when the disk is full
+                write_atomically(self._memory, json.dumps({"format_version": _HELD_VERSION, **asdict(source)}).encode())
+
+
+def _remembered(path: Path | None) -> Source | None:
     try:
-        return parse_epoch_choice(text) if text else None
-    except RoverError:
+        values = json.loads(path.read_bytes()) if path else {}
+        return Source(**values) if values.pop("format_version") == _HELD_VERSION else None
+    except (OSError, ValueError, KeyError, TypeError, AttributeError, RoverError):
         return None

@@ -15,7 +15,6 @@ from rover.formats.logs.inputs import list_files, open_inputs
 from rover.formats.logs.recording import Kind, RecordedSettings, is_recording, read_records
 from rover.formats.logs.summary import Summary
 from rover.geodesy.errors import RoverError
-from rover.survey.setup import Setup
 
 _PIECE = 4096
 
@@ -35,7 +34,7 @@ def endpoint_for(
     address: Address,
     replay: ReplayOptions,
     gga: Callable[[], bytes | None],
-    on_recorded_setup: Callable[[Setup | None], None] = lambda setup: None,
+    on_recorded: Callable[[RecordedSettings | None], None] = lambda settings: None,
 ) -> Endpoint:
     if isinstance(address, SerialAddress):
         return SerialEndpoint(address)
@@ -48,19 +47,21 @@ def endpoint_for(
     if not address.exists():
         raise RoverError(f"{address} is no serial port, no tcp:// or ntrip:// address, and no log. Check the name.")
     files = list_files([address])
-    return ReplayEndpoint(address.name, lambda: _replayed(files, on_recorded_setup), replay.speed, replay.loop)
+    return ReplayEndpoint(address.name, lambda: _replayed(files, on_recorded), replay.speed, replay.loop)
 
 
-def _replayed(files: list[Path], on_setup: Callable[[Setup | None], None]) -> Generator[bytes, None, None]:
+def _replayed(
+    files: list[Path], on_recorded: Callable[[RecordedSettings | None], None]
+) -> Generator[bytes, None, None]:
     try:
         for source in (source for path in files for source in open_inputs(path)):
             if not is_recording(source.head):
-                on_setup(None)
+                on_recorded(None)
                 yield from (chunk[at : at + _PIECE] for chunk in source.chunks for at in range(0, len(chunk), _PIECE))
                 continue
             for record in read_records(source.chunks, Summary(source.name)):
                 if record.kind is Kind.SETTINGS:
-                    on_setup(RecordedSettings.decode(record.payload).setup)
+                    on_recorded(RecordedSettings.decode(record.payload))
                 elif record.kind is Kind.RECEIVER:
                     yield record.payload
     except RoverError as error:

@@ -12,35 +12,44 @@ from firmware_bridge.messages import nmea
 from firmware_bridge.messages.corrections import CorrectionMonitor
 from firmware_bridge.messages.fix import DAY, Fix, Quality
 from firmware_bridge.messages.framer import is_rtcm
+from firmware_bridge.messages.rtcm import Xyz
 from firmware_bridge.ntrip.client import NtripEndpoint
 from rover.formats.logs.recording import Kind, RecordedSettings
 from rover.geodesy.pack import ModelPack
-from rover.service.field.correction_source import SourceMeaning, meaning_of
+from rover.service.field.correction_source import HELD_NAME, Handover, source_at
 from rover.service.field.endpoints import ReplayOptions, endpoint_for
 from rover.service.field.live import Live
 from rover.service.field.recorder import Recorder
 from rover.service.settings import Settings, with_environment_password
-from rover.survey.setup import Setup, pinned
-
-# A receiver goes on with old corrections for up to a minute, or until it has worked with new ones for a moment.
-_OLD_CORRECTIONS_LAST, _NEW_CORRECTIONS_TAKE = 60.0, 3.0
+from rover.survey.setup import Setup, Unsettled
+from rover.survey.stretch import Stretch
 
 
 class FieldLinks:
-    def __init__(self, settings: Settings, pack: ModelPack, replay: ReplayOptions, recorder: Recorder | None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        pack: ModelPack,
+        replay: ReplayOptions,
+        recorder: Recorder | None,
+        data_dir: Path | None = None,
+    ) -> None:
         self._settings, self._pack, self._replay, self.recorder = settings, pack, replay, recorder
         self.live = Live()
         self.receiver: Link | None = None
         self.corrections: Link | None = None
         self.monitor = CorrectionMonitor()
-        self.meaning = SourceMeaning()
+        self.source, self.bases = source_at(None, {})
+        """What the correction source means, and on whose word."""
+        self.source_since = -math.inf
+        """When, by the receiver's time, the source was last changed."""
+        self._handover = Handover(data_dir and data_dir / HELD_NAME, time.monotonic())
         self.origin = "live"
         self.simulated_address: Address | None = None
         self._receiver_address: Address | None = None
         self._caster: NtripEndpoint | None = None
-        self._recorded_setup: Setup | None = None
+        self._recorded: RecordedSettings | None = None
         self._clock = 0.0
-        self._last_forwarded = self._unsettled_until = -math.inf
         # The password in the environment is meant for the caster that the service was started with.
         self._trusted_hosts = {
             address.host for address in self._addresses(settings) if isinstance(address, NtripAddress)
@@ -64,24 +73,25 @@ class FieldLinks:
 
     async def apply(self, settings: Settings, redial: bool = False) -> None:
         """Restarts only the links whose settings changed. `redial` also revives one that had given up."""
-        self._settings = settings
         receiver, caster = self._addresses(settings)
         receiver = self.with_password(receiver) if isinstance(receiver, NtripAddress) else receiver
         caster = caster and self.with_password(caster)
-        gave_up = redial and self.receiver and self.receiver.state == "stopped" and self.origin != "replay"
-        if receiver != self._receiver_address or gave_up:
-            await self._connect_receiver(receiver)
         moved = caster != (self._caster and self._caster.address)
         if self.corrections and (moved or not settings.corrections.enabled or (redial and self.corrections.problem)):
             await self.corrections.stop()
             self.corrections = None
+        # From here the settings are the new source's, and must never be read beside the old one.
+        self._settings = settings
         if moved:
             self._caster, self.monitor = NtripEndpoint(caster, self._gga) if caster else None, CorrectionMonitor()
+        gave_up = redial and self.receiver and self.receiver.state == "stopped" and self.origin != "replay"
+        if receiver != self._receiver_address or gave_up:
+            await self._connect_receiver(receiver)
         if self._caster and settings.corrections.enabled and not self.corrections:
-            listener = Listener(self._forward, self._record_corrections, lambda: self._refresh(source_changed=True))
+            listener = Listener(self._forward, self._record_corrections, lambda: self._refresh(declared=False))
             self.corrections = Link(self._caster, listener)
             self.corrections.start()
-        self._refresh(source_changed=moved)
+        self._refresh(declared=not moved)
 
     async def stop(self) -> None:
         for link in self.receiver, self.corrections:
@@ -94,7 +104,7 @@ class FieldLinks:
         endpoint = address and endpoint_for(address, self._replay, self._gga, self._adopt_recorded)
         if self.receiver:
             await self.receiver.stop()
-        self._receiver_address, self._recorded_setup, self.receiver = address, None, None
+        self._receiver_address, self._recorded, self.receiver = address, None, None
         simulated = address is not None and address == self.simulated_address
         self.origin = "replay" if isinstance(address, Path) else "simulated" if simulated else "live"
         self.live.new_source(self.origin == "replay", self._replay.first_day)
@@ -119,7 +129,8 @@ class FieldLinks:
 
     def _record_receiver(self, data: bytes) -> None:
         self._clock = time.time()
-        if self.live.setup.unsettled and time.monotonic() >= self._unsettled_until:
+        context = self.live.context
+        if context.base != self._base() or context.setup.unsettled != self._unsettled():
             self._refresh()
         self._record(Kind.RECEIVER, data)
 
@@ -133,8 +144,8 @@ class FieldLinks:
         self._refresh()
         self._record(Kind.RECEIVER_CONNECTED)
 
-    def _adopt_recorded(self, setup: Setup | None) -> None:
-        self._recorded_setup = setup
+    def _adopt_recorded(self, recorded: RecordedSettings | None) -> None:
+        self._recorded = recorded
         self._refresh()
 
     def _forward(self, frames: list[bytes]) -> None:
@@ -144,25 +155,33 @@ class FieldLinks:
             self.monitor.feed(frame, now)
         if rtcm and self.receiver and not isinstance(self._receiver_address, NtripAddress):
             self.receiver.write(b"".join(rtcm))
-            self._last_forwarded = now
-            self._unsettled_until = min(self._unsettled_until, now + _NEW_CORRECTIONS_TAKE)
+            self._handover.forwarded(rtcm, now)
 
-    def _refresh(self, source_changed: bool = False) -> None:
-        settings, before = self._settings, self.meaning
-        source = self._caster or (self.receiver.endpoint if self.receiver else None)
-        self.meaning = meaning = meaning_of(source, settings.corrections.epoch, settings.corrections.heights)
-        years = {pinned(m.epoch, self._pack.reference_epoch) for m in (before, meaning)}
-        if source_changed and (len(years) > 1 or before.heights != meaning.heights):
-            self._unsettled_until = self._last_forwarded + _OLD_CORRECTIONS_LAST
-        self.live.setup = setup = self._recorded_setup or Setup(
-            **settings.antenna.model_dump(),
-            source_epoch=pinned(meaning.epoch, self._pack.reference_epoch),
-            source_heights=meaning.heights,
-            source_frame=settings.corrections.frame,
-            unsettled=time.monotonic() < self._unsettled_until,
-        )
+    def _base(self) -> Xyz | None:
+        return self._recorded.base if self._recorded else self.base_monitor.physical_base
+
+    def _unsettled(self) -> Unsettled:
+        if self.origin == "replay":
+            return self._recorded.setup.unsettled if self._recorded else ""
+        return self._handover.unsettled(time.monotonic())
+
+    def _refresh(self, declared: bool = False) -> None:
+        settings, before = self._settings, self.source
+        endpoint = self._caster or (self.receiver.endpoint if self.receiver else None)
+        self.source, self.bases = source_at(endpoint, settings.corrections.claims)
+        if (before.name, before.meaning) != (self.source.name, self.source.meaning) and self.live.fix:
+            self.source_since = self.live.fix.seconds or self.source_since
+        source = self.source.pinned(self._pack.reference_epoch)
+        self._handover.choose(source, declared and before.name == source.name)
+        setup = Setup(**settings.antenna.model_dump(), source=source, unsettled=self._unsettled())
+        if self._recorded:
+            recorded = self._recorded.setup
+            setup = recorded if recorded.reaches_ground else replace(recorded, pole=setup.pole)
+        self.live.context = context = Stretch((), setup, self.origin, self._base())
         if self.recorder:
             addresses = str(self._receiver_address or ""), self._caster.name if self._caster else ""
             self.recorder.set_settings(
-                RecordedSettings(setup, settings.display.choice, self._pack.identity, self.origin, *addresses)
+                RecordedSettings(
+                    setup, settings.display.choice, self._pack.identity, self.origin, *addresses, context.base
+                )
             )

@@ -4,7 +4,7 @@ import asyncio
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from firmware_bridge.messages import nmea
 from firmware_bridge.messages.calendar import clock_is_set
@@ -13,9 +13,11 @@ from firmware_bridge.messages.fix import DAY, Fix, Quality
 from firmware_bridge.messages.framer import is_nmea, is_rtcm
 from firmware_bridge.messages.joiner import FixJoiner
 from firmware_bridge.messages.sky import Sky
+from rover.survey.doubts import no_number
 from rover.survey.marks import Models
-from rover.survey.position import FixReason, Positions, base_fix, locate
+from rover.survey.position import Positions, base_fix, locate
 from rover.survey.setup import HeightChoice, Setup
+from rover.survey.stretch import Stretch
 
 STALE_AFTER = 2.5
 """Seconds: two missed epochs at 1 Hz."""
@@ -40,7 +42,7 @@ class Live:
         self.version = 0
         self.last_gga: Fix | None = None
         """The last fix with a position, which is still good enough for a network."""
-        self._setup = Setup()
+        self._context = Stretch((), Setup())
         self._first_day: int | None = None
         self._use_clock = True
         self._positions: dict[tuple[HeightChoice, Models], Positions] = {}
@@ -50,12 +52,16 @@ class Live:
 
     @property
     def setup(self) -> Setup:
-        return self._setup
+        return self._context.setup
 
-    @setup.setter
-    def setup(self, setup: Setup) -> None:
+    @property
+    def context(self) -> Stretch:
+        return self._context
+
+    @context.setter
+    def context(self, context: Stretch) -> None:
         """Holds from the next fix on, as it does when the recording is processed."""
-        self._setup = self._joiner.context = setup
+        self._context = self._joiner.context = context
 
     @property
     def age(self) -> float:
@@ -75,7 +81,7 @@ class Live:
     def restart(self) -> None:
         """What follows has nothing to do with the bytes before."""
         self._joiner = FixJoiner(first_day=self._first_day)
-        self._joiner.context = self._setup
+        self._joiner.context = self._context
         self.sky, self.monitor = Sky(), CorrectionMonitor()
         self._has_nmea = False
 
@@ -102,7 +108,7 @@ class Live:
             base = base_fix(
                 self.monitor.base, int(clock // DAY) if by_clock else self._first_day, clock % DAY, by_clock
             )
-            base.context = self._setup
+            base.context = self._context
             self._begin_epoch(base, now)
             self.announce()
         for observer in self.observers.on_sentences:
@@ -143,12 +149,12 @@ class Live:
         if (choice, models) not in self._positions:
             if len(self._positions) >= _MOST_VIEWS:
                 self._positions.clear()
-            self._positions[choice, models] = position = _locate(self.fix or Fix(context=self._setup), choice, models)
+            self._positions[choice, models] = position = _locate(self.fix or Fix(context=self._context), choice, models)
             if self.fix is None:
-                position.status[0] = FixReason.WAITING.value
+                position.doubts[no_number("waiting")] = position.doubts.pop(no_number("no_fix"))
         return self._positions[choice, models]
 
 
 def _locate(fix: Fix, choice: HeightChoice, models: Models) -> Positions:
-    assert isinstance(fix.context, Setup)
-    return locate([fix], fix.context, choice, models)
+    assert isinstance(fix.context, Stretch)
+    return locate(replace(fix.context, fixes=[fix]), choice, models)

@@ -2,19 +2,21 @@
 
 import asyncio
 import time
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from firmware_bridge.messages.fix import Fix
+from rover.formats.catalogue import Words
 from rover.geodesy.errors import RoverError
 from rover.service.field.links import FieldLinks
-from rover.survey.averaging import Stay
-from rover.survey.doubts import Doubt, note
+from rover.survey.doubts import Doubt, no_number, note
 from rover.survey.gate import Gate
 from rover.survey.position import reported_height
 from rover.survey.records import Occupation, TracePoint, check_labels
-from rover.survey.setup import Setup
+from rover.survey.stays import Spot, Stay, Stays
 from rover.survey.store import JobStore
+from rover.survey.stretch import Stretch
 
 # An epoch stands for at most this much time, so that a gap in the data is not counted as time on the point.
 _LONGEST_EPOCH = 2.0
@@ -37,15 +39,18 @@ class Order:
     purpose: Literal["measure", "check"]
     seconds: float
     gate: Gate
+    also: Callable[[], None] | None = field(default=None, compare=False)
+    """Stores what belongs to the occupation, in the same change."""
 
 
 class _Run:
-    def __init__(self, order: Order) -> None:
+    def __init__(self, order: Order, place: Fix | None) -> None:
         self.order, self.began = order, time.monotonic()
         self.state: Literal["running", "saving", "stored", "failed", "cancelled"] = "running"
-        self.stay: Stay | None = None
+        self._stays, self._spot = Stays(order.gate), Spot()
+        self._spot.see(place)
         self._by_receiver = self._by_clock = 0.0
-        self.skipped = 0
+        self._seen = 0
         self.waiting: Doubt | None = None
         self.error: str | None = None
         self.result: Occupation | None = None
@@ -53,42 +58,47 @@ class _Run:
         self._previous: tuple[float, float] | None = None
 
     def take(self, fix: Fix, arrival: float, paced_by_clock: bool) -> None:
-        setup, seconds = fix.context, fix.seconds
-        assert isinstance(setup, Setup)
+        context, seconds, before = fix.context, fix.seconds, self.stay
+        assert isinstance(context, Stretch)
         previous, self._previous = self._previous, None if seconds is None else (seconds, arrival)
         if (
             seconds is not None
             and len(self.trace) < _MOST_TRACED
             and not (self.trace and seconds - self.trace[-1].time < 0.99)
         ):
-            self.trace.append(TracePoint(seconds, reported_height(fix, setup), str(fix.quality)))
-        self.waiting = self.order.gate.objection(fix, setup)
-        if self.waiting or seconds is None:
-            self.skipped += 1
-            return
-        if self.stay is None or self.stay.average.setup != setup:
-            self._start_again(setup)
-        assert self.stay is not None
-        if not self.stay.offer(fix):
-            self.waiting, self.skipped = note("gate_moving"), self.skipped + 1
-            if self.stay.has_left(fix):
-                self._start_again(setup)
-        elif previous and self.stay.average.count > 1:
+            self.trace.append(TracePoint(seconds, reported_height(fix, context.setup), str(fix.quality)))
+        self._seen += 1
+        self._spot.see(fix)
+        self.waiting = self._stays.offer(fix, context)
+        if self.stay and (metres := self._spot.distance_if_left(self.stay)) is not None:
+            self.state, self.waiting = "failed", no_number("left_the_spot", metres=round(metres, 1))
+            self.error = Words().doubt(self.waiting)
+        elif self.stay is not before:
+            self._by_receiver = self._by_clock = 0.0
+        elif previous and seconds is not None and not self.waiting:
             self._by_receiver += min(max(seconds - previous[0], 0.0), _LONGEST_EPOCH)
             self._by_clock += min(arrival - previous[1], _LONGEST_EPOCH) if paced_by_clock else _LONGEST_EPOCH
+
+    @property
+    def stay(self) -> Stay | None:
+        return self._stays.current
 
     @property
     def seconds(self) -> float:
         """Old epochs that a stalled link delivers in one burst earn no time, so they alone never make a point."""
         return min(self._by_receiver, self._by_clock * _CLOCK_SLACK)
 
-    def _start_again(self, setup: Setup) -> None:
-        self.skipped += self.stay.average.count if self.stay else 0
-        self.stay, self._by_receiver, self._by_clock = Stay(setup), 0.0, 0.0
-
     @property
     def samples(self) -> int:
         return self.stay.average.count if self.stay else 0
+
+    @property
+    def skipped(self) -> int:
+        return self._seen - self.samples
+
+    @property
+    def unsaved(self) -> bool:
+        return self.state == "failed" and self.result is not None
 
 
 class Occupier:
@@ -103,12 +113,12 @@ class Occupier:
         check_labels(order.name, order.code, order.note)
         run = self._run
         if run and (run.order.job, run.order.request) == (order.job, order.request):
-            if run.state == "failed":
+            if run.unsaved:
                 self._save(run)
-        elif run and run.state in ("running", "saving", "failed"):
+        elif run and (run.state in ("running", "saving") or run.unsaved):
             raise BusyError(f"{run.order.name!r} is being measured. Wait for it, or cancel it.")
         else:
-            self._run = _Run(order)
+            self._run = _Run(order, self._links.live.last_gga)
         self._links.live.announce()
 
     def cancel(self) -> None:
@@ -134,7 +144,8 @@ class Occupier:
             "elapsed": round(min(run.seconds, run.order.seconds), 1),
             "samples": run.samples,
             "skipped": run.skipped,
-            "waiting": waiting.as_json() if waiting and run.state == "running" else None,
+            "waiting": waiting.as_json() if waiting and run.state in ("running", "failed") else None,
+            "unsaved": run.unsaved,
             "error": run.error,
         }
 
@@ -144,17 +155,20 @@ class Occupier:
             return
         run.take(fix, arrival, paced_by_clock=links.origin != "replay")
         if run.stay and not run.waiting and run.seconds >= run.order.seconds - 1e-3 and run.samples >= _LEAST_SAMPLES:
-            order, base = run.order, links.base_monitor.physical_base
-            mean = run.stay.average.occupation(
-                order.request, order.name, skipped=run.skipped, pack=self._pack, origin=links.origin, base=base
-            )
+            order = run.order
+            mean = run.stay.occupation(order.request, order.name, self._pack, run.skipped)
             run.result = replace(mean, code=order.code, note=order.note, purpose=order.purpose)
             self._save(run)
 
     def _save(self, run: _Run) -> None:
+        def store(result: Occupation) -> None:
+            with self._store.change("measure"):
+                if self._store.add(run.order.job, [result], run.trace) and run.order.also:
+                    run.order.also()
+
         async def save(result: Occupation) -> None:
             try:
-                await asyncio.to_thread(self._store.add, run.order.job, [result], run.trace)
+                await asyncio.to_thread(store, result)
                 run.state, run.error = "stored", None  # only now may a screen confirm it
             except RoverError as error:
                 run.state, run.error = "failed", str(error)

@@ -1,7 +1,7 @@
 """Version 1 of the device protocol: small flat answers, the same over HTTP and as lines."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from enum import IntEnum
 from typing import Any, TypeAlias
 
@@ -11,13 +11,18 @@ from firmware_bridge.messages import nmea
 from firmware_bridge.messages.calendar import clock_is_set, nearest_day
 from firmware_bridge.messages.fix import Fix, iso_posix
 from firmware_bridge.messages.framer import Framer
-from rover.geodesy.epochs import checked_epoch, decimal_years
+from rover.formats.position_record import record_of
+from rover.geodesy.epochs import decimal_years
 from rover.geodesy.errors import MissingEpochError, RoverError
+from rover.geodesy.frames import parse_frame
+from rover.geodesy.result import outcomes_of
 from rover.geodesy.transformer import Transformer
 from rover.service.field.links import FieldLinks
+from rover.survey.doubts import Doubt, Weight, of_geodesy, weighing
 from rover.survey.marks import Models, target_of
-from rover.survey.position import Positions, codes_of, locate, rounded
-from rover.survey.setup import HeightChoice, Setup, parse_epoch_choice
+from rover.survey.position import Positions, locate, rounded
+from rover.survey.setup import HeightChoice, Setup
+from rover.survey.stretch import Stretch
 
 Answer: TypeAlias = dict[str, Any]
 
@@ -38,9 +43,8 @@ class Error(IntEnum):
 
 
 _ERRORS = {
-    "ok": Error.OK,
     "waiting": Error.NO_POSITION,
-    **dict.fromkeys(("no_fix", "not_measured", "ppp_frame"), Error.NO_FIX),
+    **dict.fromkeys(("no_fix", "not_measured", "ppp_frame", "source_lv03"), Error.NO_FIX),
     **dict.fromkeys(("off_grid", "off_mesh", "off_fit", "off_model"), Error.OUTSIDE),
     **dict.fromkeys(("no_date", "no_epoch"), Error.NO_EPOCH),
     **dict.fromkeys(("bad_coordinate", "bad_height", "bad_epoch"), Error.BAD_REQUEST),
@@ -51,8 +55,8 @@ TIME_FIELDS = ("time", "epoch", "source")
 STATUS_FIELDS = ("receiver", "corrections", "fix", "sats", "age", "origin", "frame", "ref_epoch")
 
 
-def error_of(status: str) -> Error:
-    return _ERRORS.get(codes_of(status)[0], Error.NO_HEIGHT)
+def error_of(doubts: Iterable[Doubt]) -> Error:
+    return next((_ERRORS.get(doubt.code, Error.NO_HEIGHT) for doubt in weighing(Weight.NO_NUMBER, doubts)), Error.OK)
 
 
 def failure(error: Error) -> Answer:
@@ -61,8 +65,8 @@ def failure(error: Error) -> Answer:
 
 
 def _answer(position: Positions) -> Answer:
-    record = position.record()
-    if error := error_of(record["status"]):
+    record = record_of(position)
+    if error := error_of(position.doubts):
         return failure(error)
     values = record | {"sigma": record["sigma_h"], "warn": int(bool(record["warning"]))}
     return {"err": 0, **{name: values[name] for name in POSITION_FIELDS}}
@@ -104,16 +108,17 @@ class Device:
 
     def _convert(self, arguments: Mapping[str, str]) -> Answer:
         target, at_measurement = target_of(self._choice(arguments))
-        epoch = checked_epoch(arguments["epoch"]) if "epoch" in arguments else None
-        result = Transformer("etrs89", target, models=self._models.pack).transform(
+        source = parse_frame(f"etrs89@{arguments['epoch']}" if "epoch" in arguments else "etrs89")
+        if at_measurement and source.static:
+            return failure(Error.NO_EPOCH)
+        result = Transformer(source, target, models=self._models.pack).transform(
             lat=float(arguments["lat"]),
             lon=float(arguments["lon"]),
             h=float(arguments["h"]),
-            epoch=epoch,
-            to_epoch=epoch if at_measurement else None,
+            to_epoch=source.epoch if at_measurement else None,
         )
         if not result.ok:
-            return failure(error_of(result.status))
+            return failure(error_of(map(of_geodesy, outcomes_of(result))))
         numbers = map(rounded, (result.e, result.n, result.h, result.sigma_h))
         values = *numbers, result.frame, rounded(result.epoch), int(bool(result.warning))
         return {"err": 0, **dict(zip(POINT_FIELDS, values, strict=True))}
@@ -129,10 +134,9 @@ class Device:
         if fields[1] and now is not None:
             fix.second_of_day = nmea.read_time(fields[1])
             fix.day = nearest_day(fix.second_of_day, now)
-        heights: Any = arguments.get("source_heights", "ellipsoidal")
-        epoch = parse_epoch_choice(arguments.get("source_epoch", "measurement"))
-        setup = Setup(float(arguments.get("pole", 0)), source_epoch=epoch, source_heights=heights)
-        return _answer(locate([fix], setup, self._choice(arguments), self._models))
+        source = {name: arguments[name] for name in ("source_epoch", "source_heights") if name in arguments}
+        setup = Setup(float(arguments.get("pole", 0))).changed(source)
+        return _answer(locate(Stretch([fix], setup), self._choice(arguments), self._models))
 
     def _now(self) -> tuple[float | None, str]:
         live = self._links.live

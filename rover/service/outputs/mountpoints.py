@@ -22,9 +22,9 @@ from firmware_bridge.ntrip.sourcetable import Mountpoint
 from rover.geodesy.epochs import decimal_years, format_epoch
 from rover.geodesy.pack import ModelPack
 from rover.geodesy.transformer import Transformer
-from rover.service.field.correction_source import SourceMeaning, meaning_of
+from rover.service.field.correction_source import remarks_of, source_at
 from rover.service.field.endpoints import ReplayOptions, endpoint_for
-from rover.survey.setup import EpochChoice, epoch_of_mountpoint, pinned
+from rover.survey.source import Claims, Source, epoch_of_mountpoint
 
 _log = logging.getLogger(__name__)
 
@@ -32,7 +32,7 @@ LISTED_YEARS = (1993, 2000, 2050, 2100)
 
 
 class EpochOffer:
-    def __init__(self, pack: ModelPack, upstream: Callable[[], SourceMeaning], day: int | None = None) -> None:
+    def __init__(self, pack: ModelPack, upstream: Callable[[], Source], day: int | None = None) -> None:
         """`day` dates a replayed upstream; a live one is dated by the clock."""
         self._pack, self._upstream, self._day = pack, upstream, day
         self._transformer = Transformer("etrs89-xyz", "etrs89-xyz", models=pack)
@@ -43,13 +43,13 @@ class EpochOffer:
     def listed(self) -> list[Mountpoint]:
         epochs = {"MEASUREMENT": "measurement", "REFERENCE": format_epoch(self._pack.reference_epoch)}
         epochs |= {f"EPOCH_{year}": format_epoch(year) for year in LISTED_YEARS}
-        heights = self._upstream().heights
+        upstream = self._upstream()
         return [
             Mountpoint(
                 name,
                 f"Base at epoch {epoch} by {self._pack.name}",
                 "RTCM 3",
-                remarks=f"epoch={epoch} heights={heights}",
+                remarks=remarks_of(upstream, epoch),
             )
             for name, epoch in epochs.items()
         ]
@@ -58,10 +58,16 @@ class EpochOffer:
         wanted = epoch_of_mountpoint(name)
         if wanted is None:
             raise KeyError(name)
-        years = {pinned(epoch, self._pack.reference_epoch) for epoch in (wanted, self._upstream().epoch)}
-        if len(years) == 1:
+        offered = Source(epoch=wanted)
+        if offered.year(self._pack.reference_epoch) == self._upstream().year(self._pack.reference_epoch):
             return None
-        return lambda base: self._moved(base, self._year(self._upstream().epoch), self._year(wanted))
+        return lambda base: self._moved(base, self._year(self._movable()), self._year(offered))
+
+    def _movable(self) -> Source:
+        upstream = self._upstream()
+        if upstream.frame not in (None, "etrs89"):
+            raise LinkError("base_frame", f"The base cannot be moved in time: it is in {str(upstream.frame).upper()}.")
+        return upstream
 
     def move(self, base: Xyz, from_epoch: float, to_epoch: float) -> Xyz:
         moved = self._transformer.transform(x=base.x, y=base.y, z=base.z, epoch=from_epoch, to_epoch=to_epoch)
@@ -70,8 +76,8 @@ class EpochOffer:
             raise LinkError("base_off_grid", f"The base cannot be moved in time: {moved.status}. {remedy}")
         return Xyz(moved.x, moved.y, moved.z)
 
-    def _year(self, epoch: EpochChoice) -> float:
-        if (year := pinned(epoch, self._pack.reference_epoch)) != "measurement":
+    def _year(self, source: Source) -> float:
+        if (year := source.year(self._pack.reference_epoch)) is not None:
             return year
         if self._day is None and not clock_is_set(time.time()):
             raise LinkError("clock_unset", "The base cannot be moved in time: this computer's clock is not set.")
@@ -88,8 +94,8 @@ def _middle_of(day: int) -> float:
 class CasterPlan:
     listen: TcpAddress
     upstream: Address
-    epoch: str | float = "auto"
-    heights: str = "auto"
+    declared: Claims = field(default_factory=dict)
+    """What the user has said of the upstream."""
     network_rtk: bool | None = None
     """None asks the upstream's source table."""
     login: str = ""
@@ -107,7 +113,7 @@ async def start_caster(plan: CasterPlan, pack: ModelPack) -> Caster:
     def connect(gga: Callable[[], bytes | None]) -> Endpoint:
         return known.for_rover(gga) if isinstance(known, NtripEndpoint) and per_client else known
 
-    offer = EpochOffer(pack, lambda: meaning_of(known, plan.epoch, plan.heights), plan.replay.first_day)
+    offer = EpochOffer(pack, lambda: source_at(known, plan.declared)[0], plan.replay.first_day)
     caster = Caster(
         plan.listen, Upstream(connect, per_client, isinstance(address, Path)), offer, plan.login, plan.most_clients
     )

@@ -5,10 +5,11 @@ from typing import Any
 
 from firmware_bridge.messages.fix import iso_posix
 from rover.geodesy.errors import NotFoundError
+from rover.survey.doubts import Weight, weighing
 from rover.survey.evaluation import Point, Register
 from rover.survey.job_view import JobView
 from rover.survey.known_points import Check, design_label
-from rover.survey.position import codes_of, rounded
+from rover.survey.position import rounded
 from rover.survey.records import KnownPoint, Occupation
 
 
@@ -24,7 +25,7 @@ def point(point: Point, register: Register) -> dict[str, Any]:
         "label": register.label(point),
         "fit": register.fit,
         "sigma_h": rounded(point.sigma_h),
-        "notes": [code for code in codes_of(point.status) + codes_of(point.warning) if code != "ok"],
+        "notes": [doubt.code for doubt in weighing(Weight.NO_NUMBER, assessment.findings)],
         "verdict": assessment.verdict,
         "findings": [finding.as_json() for finding in assessment.findings],
         "due": assessment.due,
@@ -53,7 +54,8 @@ def occupation(occupation: Occupation) -> dict[str, Any]:
         "end": iso_posix(occupation.end),
         "h_reported": rounded(occupation.h_reported),
         "sigma_h": rounded(occupation.sigma_h),
-        "setup": vars(occupation.setup),
+        "setup": occupation.setup.flat(),
+        "doubts": [doubt.as_json() for doubt in occupation.doubts],
     }
 
 
@@ -70,14 +72,19 @@ def point_in_full(view: JobView, name: str) -> dict[str, Any]:
 
 
 def known_point(known: KnownPoint) -> dict[str, Any]:
-    names = ("id", "name", "code", "note", "e", "n", "h", "frame", "epoch")
-    return {name: getattr(known, name) for name in names} | {"label": design_label(known, known.h)}
+    names = ("id", "name", "code", "note", "e", "n", "h", "frame", "epoch", "sigma_h", "fit")
+    return {name: getattr(known, name) for name in names} | {
+        "label": design_label(known, known.h),
+        "doubts": [doubt.as_json() for doubt in known.doubts],
+    }
 
 
 def check(made: Occupation, result: Check | None) -> dict[str, Any]:
     if result is None:
         return occupation(made) | {"agrees": None, "findings": []}
-    differences = {name: rounded(getattr(result, name)) for name in ("d_e", "d_n", "d_h")}
+    differences = {name: rounded(getattr(result, name)) for name in ("d_e", "d_n", "d_h")} | {
+        "sigma_d_h": rounded(result.sigma_h)
+    }
     return (
         occupation(made) | differences | {"agrees": result.agrees, "findings": [f.as_json() for f in result.findings]}
     )

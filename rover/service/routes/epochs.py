@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from fastapi import APIRouter
 
+from rover.formats.position_record import record_of
 from rover.geodesy.pack import ModelPack
 from rover.geodesy.transformer import Transformer
 from rover.service.outputs.mountpoints import LISTED_YEARS
@@ -29,7 +30,7 @@ async def rover_on_each_mountpoint(service: TheService) -> dict[str, Any]:
         "stale": service.live.stale,
         "velocity": rounded((last.h[0] - first.h[0]) / (LISTED_YEARS[-1] - LISTED_YEARS[0]) * 1000, 3),
         "mountpoints": [
-            p.record() | {"name": name, "shift": rounded(p.h[0] - now.h[0])} for name, p in positions.items()
+            record_of(p) | {"name": name, "shift": rounded(p.h[0] - now.h[0])} for name, p in positions.items()
         ],
     }
 

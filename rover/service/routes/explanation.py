@@ -4,6 +4,9 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends
 
+from rover.formats.position_record import record_of
+from rover.formats.wording import status_text
+from rover.geodesy.explain import step as make_step
 from rover.service.routes.common import TheService
 from rover.service.routes.view import Wish, view_for
 from rover.survey.position import explain, rounded
@@ -22,7 +25,9 @@ async def explanation(service: TheService, wish: Annotated[Wish, Depends()]) -> 
     others = [service.live.position(choice, view.models) for choice in choices]
     return {
         "stale": service.live.stale,
-        "heights": [other.record() | {"height": other.choice.height, "choice": other.choice.epoch} for other in others],
+        "heights": [
+            record_of(other) | {"height": other.choice.height, "choice": other.choice.epoch} for other in others
+        ],
         "epoch_shift": rounded(others[0].h[0] - others[1].h[0]),
         "steps": [
             {
@@ -31,6 +36,6 @@ async def explanation(service: TheService, wish: Annotated[Wish, Depends()]) -> 
                 "formula": step.formula,
                 "values": [(q.name, q.text) for q in step.quantities],
             }
-            for step in explain(chosen, view.models)
+            for step in explain(chosen, view.models) or [make_step("refused", "No result", status_text(chosen.doubts))]
         ],
     }

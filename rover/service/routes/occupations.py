@@ -12,9 +12,9 @@ from rover.service.field.occupying import Order
 from rover.service.routes import answers
 from rover.service.routes.common import LARGEST_ID, Id, RequestId, TheService
 from rover.service.service import Service
-from rover.service.settings import Epoch, Section
+from rover.service.settings import Section, SourceEpochText
 from rover.survey.records import LONGEST_OCCUPATION, Occupation
-from rover.survey.setup import SourceFrame, SourceHeights
+from rover.survey.source import SourceFrame, SourceHeights
 
 router = APIRouter()
 
@@ -37,9 +37,10 @@ class OccupationChange(Section):
     pole: float | None = None
     antenna_offset: float | None = None
     tilt_compensated: bool | None = None
-    source_epoch: Epoch | None = None
+    source_epoch: SourceEpochText | None = None
     source_heights: SourceHeights | None = None
     source_frame: SourceFrame | None = None
+    source_permanent: bool | None = None
 
 
 def _result(service: Service, job_id: int, stored: Occupation) -> dict[str, Any]:
@@ -96,5 +97,4 @@ async def cancel(service: TheService) -> dict[str, Any] | None:
 def mend(job_id: Id, change: OccupationChange, service: TheService) -> dict[str, int]:
     """Changes or deletes occupations. The old values are kept, and `deleted: false` undoes a deletion."""
     changes = change.model_dump(exclude={"ids"}, exclude_none=True)
-    service.store.mend(job_id, change.ids, changes, service.pack.reference_epoch)
-    return {"changed": len(change.ids)}
+    return {"changed": service.store.mend(job_id, change.ids, changes, service.pack.reference_epoch)}

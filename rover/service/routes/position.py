@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import json
-import math
 from functools import lru_cache
 from typing import Annotated, Any
 
@@ -11,13 +10,15 @@ from fastapi import APIRouter, Depends, WebSocket, WebSocketDisconnect
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, ConfigDict
 
+from rover.formats.position_record import record_of
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import CHVRF_HEIGHTS
 from rover.service.routes.common import TheService
 from rover.service.routes.view import View, Wish, view_for
 from rover.service.service import Service
+from rover.survey.doubts import Weight, no_number
 from rover.survey.known_points import design_label, stake
-from rover.survey.position import codes_of, rounded
+from rover.survey.position import rounded
 
 router = APIRouter()
 
@@ -47,25 +48,29 @@ class PositionAnswer(BaseModel):
 
 def _message(service: Service, view: View) -> dict[str, Any]:
     live, position = service.live, view.position(service)
-    message = position.record()
+    message = record_of(position)
     message |= {
         "stale": live.stale,
         "age": rounded(live.age, 1),
         "origin": service.links.origin,
         "provisional": service.pack.manifest.provisional and position.choice.height in CHVRF_HEIGHTS,
-        "notes": [code for text in (message["status"], message["warning"]) for code in codes_of(text) if code != "ok"],
+        "notes": [doubt.code for doubt in position.doubts if doubt.weight is not Weight.NOTE],
+        "doubts": [doubt.as_json() for doubt in position.doubts],
         "choice": vars(position.choice),
         "occupation": service.occupier.state(),
         "revision": service.store.revision,
     }
     if view.start and message["e"] is not None:
-        found = vars(stake(position.marks, view.start, view.end, view.models))
+        way = stake(position.marks, view.start, view.end, view.models)
+        numbers = {name: rounded(value) for name, value in vars(way).items() if name != "doubts"}
+        doubts = way.doubts if position.setup.reaches_ground else [*way.doubts, no_number("pole_unknown")]
         # Where the fix gives no height of its own, the marks hold only a stand-in.
-        trusted = message["h_ellipsoid"] is not None and message["time"] is not None
-        message["stake"] = {
-            name: rounded(value) for name, value in (found | ({} if trusted else {"cut": math.nan})).items()
+        trusted = message["h_ellipsoid"] is not None and message["time"] is not None and position.setup.reaches_ground
+        message["stake"] = numbers | {
+            "cut": numbers["cut"] if trusted else None,
+            "design": design_label(view.start, way.design_h),
+            "doubts": [doubt.as_json() for doubt in doubts],
         }
-        message["stake"]["design"] = design_label(view.start, found["design_h"])
     return message
 
 

@@ -21,7 +21,7 @@ from rover.geodesy.errors import RoverError
 from rover.service.routes.common import TheService
 from rover.service.service import Service
 from rover.service.settings import AntennaSettings, DisplaySettings, EpochOrAuto, Section
-from rover.survey.setup import SourceFrame
+from rover.survey.source import SourceFrame
 
 router = APIRouter()
 
@@ -47,7 +47,8 @@ class CorrectionChange(Section):
     enabled: bool | None = None
     epoch: EpochOrAuto | None = None
     heights: Literal["auto", "ellipsoidal", "ln02"] | None = None
-    frame: SourceFrame | None = None
+    frame: SourceFrame | Literal["auto"] | None = None
+    permanent: bool | None = None
 
 
 class SettingsChange(Section):
@@ -120,17 +121,14 @@ def _correction_change(change: CorrectionChange, service: Service) -> dict[str, 
     address = current = _current_caster(service)
     if change.caster is not None:
         address = _address(change.caster, service) if change.caster.host.strip() else None
-    if address != current or values.keys() - {"enabled"}:
-        # What is declared about a source is saved with that source, even one that came from a flag.
+    if address != current:
         values["url"] = address.with_password_as_url() if address else ""
-    if str(address) != str(current):
-        values = {"epoch": "auto", "heights": "auto", "frame": "etrs89"} | values
     return values
 
 
 @router.patch("/settings")
 async def change_settings(change: SettingsChange, service: TheService) -> dict[str, Any]:
-    """Only what is named changes. Another mountpoint resets the source's epoch, heights and frame to their presets."""
+    """Only what is named changes. Each source keeps its own epoch, heights and frame."""
     changes = {
         name: part.model_dump(exclude_unset=True)
         for name, part in (("antenna", change.antenna), ("display", change.display))

@@ -1,7 +1,6 @@
 """Each link's state and its remedy in plain words, and what the corrections say."""
 
 import time
-from dataclasses import asdict
 from typing import Any
 
 from fastapi import APIRouter
@@ -9,6 +8,7 @@ from fastapi import APIRouter
 from firmware_bridge.links.link import Link
 from firmware_bridge.links.serial_port import SerialEndpoint
 from firmware_bridge.messages.fix import DAY
+from rover.formats.position_record import record_of
 from rover.service.field.live import STALE_AFTER
 from rover.service.routes.common import TheService
 from rover.service.service import Service
@@ -16,6 +16,7 @@ from rover.service.settings import AntennaSettings
 from rover.survey.baseline import baseline_of
 from rover.survey.position import base_fix, locate, rounded
 from rover.survey.setup import HeightChoice
+from rover.survey.stretch import Stretch
 
 router = APIRouter()
 
@@ -69,7 +70,9 @@ def _base(service: Service) -> dict[str, Any] | None:
     if monitor.base:
         seconds = (live.fix and live.fix.seconds) or time.time()
         fix = base_fix(monitor.base, int(seconds // DAY), seconds % DAY)
-        position = locate([fix], live.setup, HeightChoice(), service.models).record() | monitor.base._asdict()
+        position = (
+            record_of(locate(Stretch([fix], live.setup), HeightChoice(), service.models)) | monitor.base._asdict()
+        )
         baseline = baseline_of(live.last_gga, monitor.base) if live.last_gga else None
     return {
         "position": position,
@@ -79,6 +82,12 @@ def _base(service: Service) -> dict[str, Any] | None:
         "age": rounded(now - monitor.last_arrival, 1),
         "messages": [{"type": number, "interval": rounded(gap, 1)} for number, gap in monitor.intervals(now).items()],
     }
+
+
+def _source(service: Service, *names: str) -> dict[str, Any]:
+    links = service.links
+    said = {name: getattr(links.source, name) for name in names}
+    return said | {f"{name}_from": links.bases.get(name, "default") for name in names if name != "name"}
 
 
 def _caster(service: Service) -> dict[str, Any] | None:
@@ -107,11 +116,14 @@ async def status(service: TheService) -> dict[str, Any]:
     )
     return {
         "origin": links.origin,
-        "antenna": {name: getattr(links.live.setup, name) for name in AntennaSettings.model_fields},
+        "antenna": {
+            name: getattr(links.live.setup, name) for name in (*AntennaSettings.model_fields, "reaches_ground")
+        },
         "receiver": _receiver(service),
         "corrections": _link(links.corrections, off, _CORRECTIONS_LATE),
         "base": _base(service),
-        "source": asdict(links.meaning),
+        "source": _source(service, "epoch", "heights"),
+        "source_frame": _source(service, "name", "frame", "permanent"),
         "recording": {"state": recording, "message": recorder and recorder.problem},
         "outputs": [
             {

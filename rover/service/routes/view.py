@@ -45,6 +45,8 @@ async def view_for(service: Service, wish: Wish) -> View:
 
     def of_job(job: int) -> View:
         start, end = (service.store.known_point(job, known) if known else None for known in (wish.stake, wish.stake_to))
+        if any(point and point.deleted for point in (start, end)):
+            start = end = None
         return View(choice, models_of(service.store.job(job), service.pack), start, end)
 
     return await asyncio.to_thread(of_job, wish.job) if wish.job else View(choice, service.models, None, None)

@@ -86,6 +86,7 @@ def test_a_replay_is_labelled_never_dated_by_the_clock_and_goes_stale(serve, tmp
     service.link("receiver", "replay_ended")
     position = eventually(lambda: (p := service.get("position"))["stale"] and p)
     assert (position["origin"], position["h"], position["notes"]) == ("replay", None, ["no_date"])
+    service.close()
     looping = serve("--source", tmp_path / "log", "--speed", 50, "--loop", "--date", "2026-07-02")
     eventually(lambda: looping.fresh_position()["time"].endswith("05.000Z"))
     eventually(lambda: not looping.fresh_position()["time"].endswith("05.000Z"))
@@ -168,8 +169,8 @@ def test_a_change_of_mountpoint_changes_the_preset_and_withholds_the_height_mean
     ]
     service.call("PATCH", "settings", json={"corrections": {"caster": login}})
     assert service.get("status")["source"] == {
-        "epoch": "measurement",
-        "epoch_from": "default",
+        "epoch": "static",
+        "epoch_from": "name",
         "heights": "ln02",
         "heights_from": "name",
     }
@@ -251,7 +252,7 @@ def test_flags_override_the_file_and_are_not_saved(serve, tmp_path):
         (["--caster-port", 0], "", "--caster-upstream"),
         ([], "[antenna]\npoel = 2", "antenna.poel"),
         ([], "pole = = 2", "TOML"),
-        ([], "format_version = 2", "newer"),
+        ([], "format_version = 99", "newer"),
     ],
 )
 def test_a_service_that_cannot_start_says_why(rover, tmp_path, options, settings, words):

@@ -158,11 +158,11 @@ def test_a_slow_client_is_dropped_and_the_others_lose_nothing(started):
     pytest.fail("the slow client was never dropped")
 
 
-def test_our_client_gets_the_same_reference_height_on_every_mountpoint(serve, started):
+def test_our_client_gets_the_same_reference_height_on_every_mountpoint(serve, started, tmp_path):
     hub = serve("--caster-port", 0, "--caster-upstream", started(MockCaster()).address())
     address, heights = hub.get("status")["caster"]["address"], {}
     for mountpoint in "MEASUREMENT", "REFERENCE", "EPOCH_2100", "EPOCH_2077":
-        client = serve("--source", f"{address}/{mountpoint}")
+        client = serve("--source", f"{address}/{mountpoint}", data_dir=tmp_path / "client")
         heights[mountpoint] = client.fresh_position()
         assert client.get("status")["source"]["epoch_from"] == ("name" if "2077" in mountpoint else "table")
         client.close()

@@ -13,8 +13,8 @@ from firmware_bridge.messages import rtcm
 from firmware_bridge.messages.fix import day_number
 from firmware_bridge.ntrip.caster import Caster, Upstream
 from rover.geodesy.pack import load_pack
-from rover.service.field.correction_source import SourceMeaning
 from rover.service.outputs.mountpoints import EpochOffer
+from rover.survey.source import Source
 from tests.support.outside import in_own_network, shared, tool
 from tests.support.peers import SerialReceiver, Server
 from tests.support.processes import Running, eventually, free_port
@@ -79,7 +79,7 @@ def test_rtklibs_fixed_rover_moves_by_the_models_shift(started, rover, tmp_path)
             yield original
 
         replay = Upstream(lambda gga: ReplayEndpoint("base", chunks, 100, False), on_demand=True)
-        caster = Caster(TcpAddress("127.0.0.1", 0), replay, OfferInJapan(load_pack(), SourceMeaning, OBSERVED))
+        caster = Caster(TcpAddress("127.0.0.1", 0), replay, OfferInJapan(load_pack(), Source, OBSERVED))
         asyncio.run_coroutine_threadsafe(caster.start(), loop).result()
         pulled = tmp_path / f"{mountpoint}.rtcm3"
         client = started(str2str(f"{caster.url}/{mountpoint}", f"file://{pulled}"))
