@@ -48,7 +48,7 @@ def test_a_whole_job(serve, started, open_app):
     go(page, "Measure")
     tap(page, "New job")
     page.get_by_label("Job name").fill("Los 3")
-    page.get_by_label("Height system").select_option("ln02")
+    expect(page.get_by_label("Height system")).to_have_value("ln02")
     page.get_by_label("Averaging time").fill("0.5")
     tap(page, "Save")
     expect(page.locator("#height")).to_have_text("897.915 m LN02")
@@ -154,7 +154,7 @@ def test_stale_and_lost_are_unmistakable_and_the_page_recovers(serve, started, o
 
 def test_an_occupation_that_a_crash_cut_short_is_called_lost(serve, started, open_app):
     receiver = started(TcpReceiver())
-    service = serve("--source", receiver.url)
+    service = serve("--source", receiver.url, "--pole", 2)
     service.new_job(seconds=600)
     page = open_app(service, "measure")
     # Until the page has the answer and follows the occupation, it would only ask the next service again.
@@ -171,6 +171,8 @@ def test_two_tablets_see_the_same_job_each_in_its_language(serve, started, open_
     service.new_job(height="ln02")
     first, second = open_app(service, "measure"), open_app(service, "points", locale="fr-CH")
     tap(first, "Measure")
+    first.get_by_role("dialog", name="How long is the pole?").get_by_label("Pole [m]").fill("0")
+    tap(first, "Save")
     expect(second.locator("#view")).to_contain_text("Incomplet897.915 m NF02")
 
 
@@ -184,6 +186,8 @@ def test_the_demo_rover_is_walked_to_a_point_from_the_plan(serve, open_app):
     before = canvas.screenshot()
     canvas.drag_to(canvas, source_position={"x": 300, "y": 300}, target_position={"x": 500, "y": 400})
     assert canvas.screenshot() != before
+    go(page, "Measure")
+    expect(page.locator("#day-check")).to_contain_text(re.compile("Begin the day with a check.*Check on "))
     go(page, "Stake out")
     tap(page, "Choose a known point")
     page.get_by_role("button", name="PFP-1").click()

@@ -2,7 +2,7 @@
 
 import { h, put } from "./dom.js";
 import { state } from "./state.js";
-import { coordinate, frame, notes, number, t } from "./text.js";
+import { coordinate, doubts, frame, number, t } from "./text.js";
 
 export function readout(scope, classes = "") {
   const [east, north] = ["east", "north"].map((id) => h("span.current", { id }));
@@ -10,7 +10,7 @@ export function readout(scope, classes = "") {
   const [sigma, tags, why] = [h("span.sigma.current", { id: "sigma" }), h("span"), h("p.why")];
 
   scope.on("position", () => {
-    const position = state.position ?? { notes: [], frame: "" };
+    const position = state.position ?? { doubts: [], frame: "" };
     const [, value = "–", name = position.frame] = position.label?.match(/^(\S+ \S+) (.*)$/) ?? [];
     put(east, coordinate(position.e));
     put(north, coordinate(position.n));
@@ -22,7 +22,7 @@ export function readout(scope, classes = "") {
       position.provisional && h("span.tag.warn", {}, t("provisional")),
       position.frame === "LN02" && h("span.tag.good", {}, t("official")),
     );
-    put(why, notes(position.notes));
+    put(why, doubts(position.doubts));
   });
 
   return h(

@@ -29,16 +29,15 @@ export function t(key, values = {}) {
   return frame(lookUp(key) ?? key).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
-export const notes = (codes) => codes.map((code) => t(`doubt.${code}`)).join(" ");
-
 export function doubt({ code, values }) {
   const worded = { ...values };
   if (values.time) worded.time = fromClock(Date.parse(values.time));
   if (values.fix) worded.fix = t(`fix.${values.fix}`);
   if (values.frame) worded.frame = frame(values.frame);
-  if (values.reason) worded.reason = notes(values.reason.split(" "));
   return t(`doubt.${code}`, worded);
 }
+
+export const doubts = (list) => list.map(doubt).join(" ");
 
 /** The service's English is more exact, since it can name the port or the host's answer. */
 export const linkMessage = (link) =>

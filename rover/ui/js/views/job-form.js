@@ -15,10 +15,10 @@ import {
   textField,
 } from "../widgets.js";
 
-/** With no job, makes one. */
+/** With no job, makes one. It proposes LN02, the only height that a client can accept today. */
 export async function editJob(job) {
   const { categories, defaults } = await api("GET", "jobs");
-  const [settings, request] = [job?.settings ?? defaults, newRequestId()];
+  const [settings, request] = [job?.settings ?? { ...defaults, height: "ln02" }, newRequestId()];
   const levels = (name) => (categories[name] ?? []).map((level) => [level, String(level)]);
   const name = textField(t("job.name"), job?.name, { maxlength: 80, autofocus: !job });
   const height = selectField(t("frame.height"), heightSystems(), settings.height, {

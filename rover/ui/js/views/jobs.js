@@ -3,6 +3,7 @@ import { h, put } from "../dom.js";
 import { loadJob, openJob, state } from "../state.js";
 import { moment, t } from "../text.js";
 import { button, card, row, toast } from "../widgets.js";
+import { showHistory } from "./history.js";
 import { editJob } from "./job-form.js";
 
 async function setDeleted(job, deleted) {
@@ -18,6 +19,7 @@ function jobCard(job) {
     ? button(t("restore"), () => setDeleted(job, false))
     : [
         button(t("delete"), () => setDeleted(job, true), ".danger"),
+        button(t("history.title"), () => showHistory(job)),
         button(t("edit"), () => editJob(job)),
         !isOpen && button(t("job.open"), () => openJob(job), ".primary"),
       ];

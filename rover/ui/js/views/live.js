@@ -4,7 +4,7 @@ import { skyPlot } from "../charts/sky.js";
 import { h, put, redraw } from "../dom.js";
 import { readout } from "../readout.js";
 import { chooseHeight, state, wish } from "../state.js";
-import { frame, has, language, notes, number, signed, t } from "../text.js";
+import { doubts, frame, has, language, number, signed, t } from "../text.js";
 import { button, card, dialog, facts, item, numberField, segments } from "../widgets.js";
 
 export function live(scope) {
@@ -96,7 +96,7 @@ function allHeights(scope) {
 
 function heightItem(entry) {
   const remark = entry.height === "chvrf" ? t(`epoch.${entry.choice}`) : entry.height === "ln02" ? t("official") : "";
-  const why = entry.h == null ? notes(state.position.notes) : `σ ${number(entry.sigma_h)} m`;
+  const why = entry.h == null ? doubts(state.position.doubts) : `σ ${number(entry.sigma_h)} m`;
   const name = entry.label ? entry.label.replace(/^\S+ m /, "") : entry.frame;
   return item(
     [frame(name), [remark, entry.fit].filter(Boolean).join(" · ")],

@@ -1,11 +1,12 @@
-import { api } from "../api.js";
 import { h, put, redraw } from "../dom.js";
 import { readout } from "../readout.js";
-import { demo, isDemo, loadJob, loadStatus, now, state } from "../state.js";
+import { chooseStake, demo, isDemo, loadJob, now, state } from "../state.js";
 import { distance, fromClock, number, t } from "../text.js";
 import { button, card, item, numberField, row, textField } from "../widgets.js";
+import { dayCheck } from "./day-check.js";
 import { withJob } from "./need-job.js";
 import { occupationPanel, occupy } from "./occupation.js";
+import { savePole } from "./pole.js";
 
 const MOST_DUE = 30;
 
@@ -14,7 +15,7 @@ let lastCode = "";
 export function measure(scope) {
   let edited = false;
   const name = textField(t("point.name"), "", { maxlength: 80, oninput: () => (edited = true) }, ".large");
-  const pole = numberField(`${t("setup.pole")} [m]`, "", { classes: ".large" });
+  const pole = numberField(`${t("setup.pole")} [m]`, "", { classes: ".large", required: false });
   const code = textField(t("point.code"), lastCode, { maxlength: 80, list: "codes" });
   const note = textField(t("point.note"), "", { maxlength: 2000 });
   const [codes, gate, due, skip] = [
@@ -26,10 +27,7 @@ export function measure(scope) {
   let shownPole = null;
 
   async function start() {
-    if (pole.number !== state.status.antenna.pole) {
-      await api("PATCH", "settings", { json: { antenna: { pole: pole.number } } });
-      await loadStatus();
-    }
+    if (pole.number !== state.status.antenna.pole) await savePole(pole.number);
     lastCode = code.value;
     await occupy({ name: name.value, code: code.value, note: note.value });
   }
@@ -46,7 +44,7 @@ export function measure(scope) {
 
   scope.on("status", () => {
     if (state.status && shownPole !== state.status.antenna.pole)
-      pole.value = number((shownPole = state.status.antenna.pole));
+      pole.value = (shownPole = state.status.antenna.pole)?.toFixed(3);
   });
   scope.on("job", () => {
     if (!state.job) return;
@@ -98,6 +96,7 @@ export function measure(scope) {
       h(
         "div.stack",
         {},
+        dayCheck(scope, (id) => (chooseStake(id), (location.hash = "stake"))),
         card(null, readout(scope, ".small")),
         card(null, row(name, pole), row(code, note), codes, panel.control),
       ),

@@ -4,12 +4,14 @@ import { api, insist, newRequestId } from "../api.js";
 import { h, put, redraw } from "../dom.js";
 import { prefer, preferences } from "../preferences.js";
 import { state } from "../state.js";
-import { coordinate, doubt, frame, notes, number, signed, t } from "../text.js";
+import { coordinate, doubt, frame, number, signed, t } from "../text.js";
 import { button, facts } from "../widgets.js";
+import { poleIsKnown } from "./pole.js";
 
 let outcome = null;
 
 export async function occupy(order) {
+  if (!(await poleIsKnown())) return;
   const followed = { job: state.job.job.id, order: { ...order, request: newRequestId() } };
   try {
     await insist("POST", `jobs/${followed.job}/occupations`, { json: followed.order });
@@ -26,8 +28,10 @@ async function follow(onStored) {
   if (!followed) return;
   try {
     const answer = await api("GET", `jobs/${followed.job}/occupations/${followed.order.request}`);
-    if (!["stored", "cancelled"].includes(answer.state)) return;
+    const refused = answer.state === "failed" && !answer.unsaved;
+    if (!refused && !["stored", "cancelled"].includes(answer.state)) return;
     outcome = answer.state === "stored" ? answer : null;
+    if (refused) outcome = { state: "refused", occupation: answer, why: answer.waiting };
   } catch (error) {
     if (error.status !== 404) throw error;
     outcome = { state: "lost", occupation: { purpose: "measure", ...followed.order } };
@@ -60,7 +64,7 @@ export function occupationPanel(scope, purpose, idle, onStored = () => {}) {
 
   function refresh() {
     const run = state.position?.occupation;
-    busy.hidden = !["running", "saving", "failed"].includes(run?.state);
+    busy.hidden = !["running", "saving"].includes(run?.state) && !run?.unsaved;
     idle.hidden = !busy.hidden;
     result.hidden = outcome?.occupation.purpose !== purpose || !busy.hidden;
     const isNew = shown !== outcome;
@@ -89,7 +93,7 @@ export function checkFacts(check) {
     ["ΔH", check.d_h],
   ];
   return [
-    facts(axes.map(([name, value]) => [name, `${signed(value)} m`])),
+    facts([...axes.map(([name, value]) => [name, `${signed(value)} m`]), ["σH", `${number(check.sigma_d_h)} m`]]),
     check.findings.map((found) => h("p", {}, doubt(found))),
   ];
 }
@@ -103,12 +107,13 @@ export function pointFacts(point) {
       ["σH", `${number(point.sigma_h)} m`],
       point.fit && [t("job.fit"), point.fit],
     ]),
-    point.notes.length > 0 && h("p", {}, notes(point.notes)),
     point.findings.map((found) => h("p", {}, doubt(found))),
   ];
 }
 
-function outcomeCard({ state: ending, occupation, point, check }) {
+function outcomeCard({ state: ending, occupation, point, check, why }) {
+  if (ending === "refused")
+    return h("section.card.result.bad", {}, h("strong", {}, occupation.name), h("p", {}, doubt(why)));
   if (ending === "lost") return h("section.card.result.bad", {}, h("strong", {}, t("measure.lost", occupation)));
   const stored = h("strong", {}, t("measure.stored", { name: occupation.name }));
   if (check)

@@ -43,7 +43,7 @@ export function office(scope) {
     epochField(t("epoch")),
     textField(t("office.day"), "", { type: "date" }),
   ];
-  const sourceEpoch = epochField(t("setup.source_epoch"), null, ["auto", "measurement", "reference"]);
+  const sourceEpoch = epochField(t("setup.source_epoch"), null, ["auto", "measurement", "static", "reference"]);
   const sourceHeights = selectField(t("setup.source_heights"), [
     ["", t("epoch.auto")],
     ["ellipsoidal", t("setup.heights_ellipsoidal")],
@@ -60,7 +60,7 @@ export function office(scope) {
   ];
   const [baseFrame, baseEpoch] = [
     frameField(t("status.base"), { position: "etrs89-xyz", height: "ellipsoid", dated: false }),
-    epochField(t("office.base_epoch"), "", ["", "measurement", "reference"]),
+    epochField(t("office.base_epoch"), "", ["", "measurement", "static", "reference"]),
   ];
   const [job, name] = [textField(t("office.job"), ""), textField(t("point.name"), "")];
 

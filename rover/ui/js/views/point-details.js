@@ -3,7 +3,7 @@
 import { api } from "../api.js";
 import { h } from "../dom.js";
 import { chooseStake, loadJob, state } from "../state.js";
-import { coordinate, frame, moment, number, t } from "../text.js";
+import { coordinate, doubt, frame, moment, number, t } from "../text.js";
 import { button, card, dialog, facts, numberField, row, showError, textField, toast } from "../widgets.js";
 import { checkFacts, pointFacts } from "./occupation.js";
 
@@ -35,13 +35,16 @@ export async function showPoint(name) {
   const fields = Object.fromEntries(
     ["name", "code", "note"].map((key) => [key, textField(t(`point.${key}`), point[key])]),
   );
-  const poles = point.each.map((made) => numberField(`${t("setup.pole")} [m]`, number(made.setup.pole)));
+  const poles = point.each.map(({ setup: { pole } }) =>
+    numberField(`${t("setup.pole")} [m]`, pole?.toFixed(3), { required: pole != null }),
+  );
   const close = () => panel.close();
 
   async function save() {
     const lengths = poles.map((pole) => pole.number);
     for (const [index, made] of point.each.entries()) {
-      if (number(lengths[index]) !== number(made.setup.pole))
+      const unconfirmed = made.doubts.some(({ code }) => ["pole_unconfirmed", "window_setup"].includes(code));
+      if (unconfirmed || number(lengths[index]) !== number(made.setup.pole))
         await change("occupations", [made.id], { pole: lengths[index] });
     }
     const changed = Object.entries(fields).filter(([key, field]) => field.value !== point[key]);
@@ -92,6 +95,7 @@ export function showKnown(point) {
       point.code && [t("point.code"), point.code],
       point.note && [t("point.note"), point.note],
     ]),
+    point.doubts.map((found) => h("p.warn", {}, doubt(found))),
     row(
       deleteButton(t("delete"), "known", [point.id], point.name, () => panel.close()),
       button(t("nav.stake"), stakeOut, ".primary"),

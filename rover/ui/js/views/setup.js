@@ -91,7 +91,7 @@ function receiverCard(scope, { receiver, ports, baud_rates: rates }) {
 }
 
 function antennaCard(antenna) {
-  const pole = numberField(`${t("setup.pole")} [m]`, number(antenna.pole));
+  const pole = numberField(`${t("setup.pole")} [m]`, antenna.pole?.toFixed(3), { required: false });
   const offset = numberField(`${t("setup.offset")} [m]`, String(antenna.antenna_offset), { inputmode: "text" });
   const [tilt, ellipsoidal] = [
     switchField(t("setup.tilt"), antenna.tilt_compensated),
@@ -183,7 +183,7 @@ function casterCard(scope, { corrections, presets }, onSaved) {
 }
 
 function sourceCard(scope, corrections) {
-  const epoch = epochField(t("setup.source_epoch"), corrections.epoch, ["auto", "measurement", "reference"]);
+  const epoch = epochField(t("setup.source_epoch"), corrections.epoch, ["auto", "measurement", "static", "reference"]);
   const heights = selectField(
     t("setup.source_heights"),
     [
@@ -195,12 +195,13 @@ function sourceCard(scope, corrections) {
   );
   const datum = selectField(
     t("setup.source_frame"),
-    ["etrs89", "itrf2020", "itrf2014"].map((name) => [name, name.toUpperCase()]),
+    [["auto", t("epoch.auto")], ...["etrs89", "itrf2020", "itrf2014"].map((name) => [name, name.toUpperCase()])],
     corrections.frame,
   );
+  const permanent = switchField(t("setup.permanent"), corrections.permanent);
   const inForce = h("div", { id: "source-in-force" });
   scope.on("status", () => {
-    const source = state.status?.source;
+    const source = state.status && { ...state.status.source, ...state.status.source_frame };
     const said = (value, basis) => [value, h("br"), h("small", {}, t(`setup.from_${basis}`))];
     const year = () => (typeof source.epoch === "number" ? String(source.epoch) : t(`epoch.${source.epoch}`));
     redraw(
@@ -211,15 +212,20 @@ function sourceCard(scope, corrections) {
         facts([
           [t("epoch"), said(year(), source.epoch_from)],
           [t("setup.heights"), said(t(`setup.heights_${source.heights}`), source.heights_from)],
+          [t("setup.source_frame"), said(frame((source.frame ?? "etrs89").toUpperCase()), source.frame_from)],
         ]),
     );
   });
-  const apply = () => save({ corrections: { epoch: epoch.value, heights: heights.value, frame: datum.value } });
+  const apply = () =>
+    save({
+      corrections: { epoch: epoch.value, heights: heights.value, frame: datum.value, permanent: permanent.checked },
+    });
   return card(
     t("setup.source"),
     inForce,
     epoch,
     row(heights, datum),
+    permanent,
     button(t("setup.save_source"), apply, ".primary"),
   );
 }

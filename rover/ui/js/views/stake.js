@@ -1,7 +1,7 @@
 import { bullseye, ON_POINT } from "../charts/bullseye.js";
 import { h, put, redraw } from "../dom.js";
 import { chooseStake, demo, isDemo, state } from "../state.js";
-import { distance, frame, number, t } from "../text.js";
+import { distance, doubt, frame, number, t } from "../text.js";
 import { button, card, dialog, item, row, searchList } from "../widgets.js";
 import { importKnown } from "./job-files.js";
 import { withJob } from "./need-job.js";
@@ -82,7 +82,7 @@ function actionsFor(start, end) {
   ];
 }
 
-function guidance({ d_e, d_n, cut, design, chainage, offset, length }) {
+function guidance({ d_e, d_n, cut, design, chainage, offset, length, doubts }) {
   const part = (label, value, classes = "") => h(`div${classes}`, {}, h("span", {}, label), h("b.current", {}, value));
   const metres = (value) => `${number(Math.abs(value), Math.abs(value) < 100 ? 3 : 1)} m`;
   const level = cut != null && Math.abs(cut) <= ON_POINT;
@@ -101,5 +101,6 @@ function guidance({ d_e, d_n, cut, design, chainage, offset, length }) {
           part(cut > 0 ? `▼ ${t("stake.cut")}` : `▲ ${t("stake.fill")}`, metres(cut), level ? ".good" : ""),
           h("p.soft", {}, `${t("stake.design")}: ${frame(design)}`),
         ),
+    doubts.map((found) => h("p.cut.warn", {}, doubt(found))),
   ];
 }
