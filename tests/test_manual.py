@@ -42,7 +42,7 @@ def test_commands_print_what_the_manual_shows(page, tmp_path):
             stderr=subprocess.STDOUT,
             text=True,
         )
-        assert done.returncode == 0, done.stdout
+        assert done.returncode == (": rejected," in shown), done.stdout
         assert doctest.OutputChecker().check_output(shown, done.stdout, doctest.ELLIPSIS), f"{command}\n{done.stdout}"
 
 
