@@ -1,0 +1,98 @@
+"""What the residuals say about each observation and each group (2.6.2, 2.6.6).
+
+With P diagonal, the formulas here are the directive's: w = v / (σ √z), g = -v / z and ∇ = δ₀ σ / √z.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from rover.adjustment.least_squares import Solution
+from rover.geodesy.arrays import Flags, Floats
+
+POWER_95 = 1.645
+"""δ₀ is the limit of w plus this, so that a blunder of size ∇ is found 19 times in 20."""
+UNCONTROLLED = 1e-6
+"""A smaller redundancy is none."""
+
+
+def batches(count: int, rows: int) -> Iterator[slice]:
+    """Of columns, so that a dense block of that many rows takes about 8 MB."""
+    size = max(2**20 // max(rows, 1), 8)
+    return (slice(at, min(at + size, count)) for at in range(0, count, size))
+
+
+@dataclass(frozen=True)
+class Group:
+    name: str
+    count: int
+    redundancy: float
+    quotient: float
+    """The sigma a posteriori over that a priori; NaN with no redundancy."""
+
+    def chance_above(self, true_quotient: float) -> float:
+        """Of a quotient this large or larger, if the true one were as given."""
+        return float(chdtrc(self.redundancy, self.redundancy * (self.quotient / true_quotient) ** 2))
+
+
+@dataclass(frozen=True)
+class Residuals:
+    solution: Solution
+    z: Floats
+    """diag(Qvv P): the share of a blunder that shows in its own residual."""
+    test_weights: Floats
+    """diag(P Qvv P): the weight with which a blunder is estimated; 0 where nothing controls the observation."""
+
+    @classmethod
+    def of(cls, solution: Solution) -> "Residuals":
+        design, weighted = solution.design.tocsc(), solution.weighted_design
+        weighted_columns, (count, size) = weighted.tocsc(), design.shape
+        own_weights = solution.network.weights.diagonal()
+        z, test_weights = np.ones(count), own_weights.copy()
+        for batch in batches(size, count):
+            influence = weighted @ (solution.cofactors @ np.eye(size, batch.stop - batch.start, -batch.start))
+            z -= design[:, batch].multiply(influence).sum(axis=1)
+            test_weights -= weighted_columns[:, batch].multiply(influence).sum(axis=1)
+        controlled = test_weights > UNCONTROLLED * own_weights
+        return cls(solution, np.where(controlled, z, 0.0), np.where(controlled, test_weights, 0.0))
+
+    @property
+    def controlled(self) -> Flags:
+        return self.test_weights > 0
+
+    @property
+    def sigma_blunder(self) -> Floats:
+        with np.errstate(divide="ignore"):
+            return self.test_weights**-0.5
+
+    def normalised(self, v: Floats) -> Floats:
+        """NaN where nothing controls the observation."""
+        weighted: Floats = self.solution.network.weights @ v
+        return weighted * np.where(self.controlled, self.sigma_blunder, np.nan)
+
+    @property
+    def w(self) -> Floats:
+        return self.normalised(self.solution.residuals)
+
+    @property
+    def likely_blunder(self) -> Floats:
+        return -self.w * self.sigma_blunder
+
+    def detectable(self, w_limit: float) -> Floats:
+        """∇"""
+        return (w_limit + POWER_95) * self.sigma_blunder
+
+    def groups(self, v: Floats | None = None) -> list[Group]:
+        """Of the solution's residuals, unless others are given."""
+        network, v = self.solution.network, self.solution.residuals if v is None else v
+        names, squares = np.array([o.group for o in network.observations]), v * (network.weights @ v)
+        groups = []
+        for name in dict.fromkeys(names.tolist()):
+            members = names == name
+            redundancy = float(self.z[members].sum())
+            quotient = math.sqrt(max(squares[members].sum(), 0) / redundancy) if redundancy > 0.01 else math.nan
+            groups.append(Group(name, int(members.sum()), redundancy, quotient))
+        return groups
