@@ -40,17 +40,19 @@ class Blunder:
 
 
 class Snooping:
-    def __init__(self, residuals: Residuals) -> None:
+    def __init__(self, residuals: Residuals, held: bool = True) -> None:
+        """`held` says whether the held coordinates are suspects too."""
         self._solution = solution = residuals.solution
-        count, weights, held = len(solution.residuals), solution.network.weights, solution.held_design.tocsc()
-        self._names: list[int | Unknown] = [*range(count), *solution.held_columns]
+        count, weights = len(solution.residuals), solution.network.weights
+        fixed = solution.held_design.tocsc()[:, : None if held else 0]
+        self._names: list[int | Unknown] = [*range(count), *(solution.held_columns if held else ())]
         self._places = {name: at for at, name in enumerate(self._names)}
-        self._patterns: Matrix = sparse.csc_array(sparse.hstack([sparse.eye_array(count), -held]))
+        self._patterns: Matrix = sparse.csc_array(sparse.hstack([sparse.eye_array(count), -fixed]))
         self._u = -(self._patterns.T @ (weights @ solution.residuals))
         self._own = (self._patterns.T @ weights @ self._patterns).diagonal()
-        self._r = np.concatenate([residuals.test_weights, np.zeros(held.shape[1])])
-        for batch in batches(held.shape[1], count):
-            patterns = held[:, batch].toarray()
+        self._r = np.concatenate([residuals.test_weights, np.zeros(fixed.shape[1])])
+        for batch in batches(fixed.shape[1], count):
+            patterns = fixed[:, batch].toarray()
             self._r[count:][batch] = np.einsum("ij,ij->j", patterns, weights @ self._shown(patterns))
 
     def search(self, w_limit: float, first: Flags | None = None) -> list[Blunder]:
@@ -67,7 +69,8 @@ class Snooping:
 
     def shifts(self, suspect: Suspect) -> Floats:
         """How far the suspect has moved each unknown."""
-        return self._solution.cofactors @ (self._solution.weighted_design.T @ self._pattern([suspect]))
+        load: Floats = self._solution.weighted_design.T @ self._pattern([suspect])
+        return self._solution.cofactors @ load
 
     def residuals_without(self, suspects: Sequence[Suspect]) -> Floats:
         return self._solution.residuals + self._shown(self._pattern(suspects))

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rover.geodesy.projection import FALSE_EAST, FALSE_NORTH
+
 SWISS_RADIUS = 6_378_815.904
-"""Of the projection's sphere. It serves for the ellipsoid too: no Swiss sight tells them apart."""
-REFRACTION = 0.13
+"""Of the projection's sphere. It serves for the ellipsoid too, which costs 0.25 ppm for each 1000 m of height."""
 
 
 class Plumb(NamedTuple):
@@ -16,6 +17,12 @@ class Plumb(NamedTuple):
     xi: float
     eta: float
     """The deflection of the vertical, to the north and to the east."""
+    convergence: float = 0.0
+    """The azimuth of the map's north."""
+
+    def along(self, bearing: float) -> float:
+        azimuth = bearing + self.convergence
+        return self.xi * math.cos(azimuth) + self.eta * math.sin(azimuth)
 
 
 @dataclass(frozen=True)
@@ -48,8 +55,14 @@ class Earth:
         return (1 - self.refraction) * horizontal * self.curvature / 2
 
 
-def swiss_earth(axis_north: float, plumbs: Mapping[str, Plumb], refraction: float = REFRACTION) -> Earth:
-    return Earth(1 / SWISS_RADIUS, refraction, axis_north, plumbs)
+def swiss_earth(plumbs: Mapping[str, Plumb], refraction: float) -> Earth:
+    return Earth(1 / SWISS_RADIUS, refraction, FALSE_NORTH, plumbs)
+
+
+def convergence_at(east: float, north: float) -> float:
+    """Of LV95's meridians, to a hundredth of a gon."""
+    latitude = math.radians(46.95) + (north - FALSE_NORTH) / SWISS_RADIUS
+    return (east - FALSE_EAST) / SWISS_RADIUS * math.sin(math.radians(46.95)) / math.cos(latitude)
 
 
 def wrapped(angle: float) -> float:

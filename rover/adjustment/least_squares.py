@@ -37,7 +37,7 @@ class Network:
         """P, inverted a block of correlated observations at a time."""
         if not self.covariances:
             return sparse.csr_array(sparse.diags_array(self.sigmas**-2.0))
-        matrix = sparse.lil_array(sparse.diags_array(self.sigmas**2))
+        matrix: Matrix = sparse.lil_array(sparse.diags_array(self.sigmas**2))
         for (first, second), covariance in self.covariances.items():
             matrix[first, second] = matrix[second, first] = covariance
         count, blocks = connected_components(matrix.tocsr())

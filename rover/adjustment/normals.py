@@ -28,7 +28,8 @@ def _factorised(symmetric: Matrix) -> "SuperLU[np.float64]":
 
 
 def _lengths(matrix: Matrix, axis: int) -> Floats:
-    return np.maximum(np.sqrt(np.asarray(matrix.multiply(matrix).sum(axis=axis), float)), 1e-9)
+    squares: Floats = matrix.multiply(matrix).sum(axis=axis)
+    return np.sqrt(squares).clip(1e-9)
 
 
 def _null_space(design: Matrix) -> Floats:

@@ -116,7 +116,7 @@ class Between(Observation):
 
 @dataclass(frozen=True)
 class HeightDifference(Between):
-    """Levelled."""
+    """Levelled. A line that returns to its start says nothing of any height, but has its residual."""
 
     group = "levelling"
 
@@ -125,4 +125,4 @@ class HeightDifference(Between):
         return HEIGHT
 
     def equation(self, x: Values) -> Equation:
-        return self.difference(x, "h"), self.slopes(h=1.0)
+        return self.difference(x, "h"), self.slopes(h=0.0 if self.start == self.end else 1.0)

@@ -50,8 +50,9 @@ class Direction(Between):
         d_e, d_n = self.difference(x, "e"), self.difference(x, "n")
         correction = earth.arc_to_chord(d_e, x[Unknown("n", self.start)], x[Unknown("n", self.end)])
         plumb = earth.plumbs.get(self.start)
-        if plumb and all(Unknown("h", name) in x for name in self.points):
-            correction += (plumb.eta * d_n - plumb.xi * d_e) * self.difference(x, "h") / (d_e * d_e + d_n * d_n)
+        if plumb and (d_e or d_n) and all(Unknown("h", name) in x for name in self.points):
+            to_the_right = plumb.along(math.atan2(d_e, d_n) + math.pi / 2)
+            correction += to_the_right * self.difference(x, "h") / math.hypot(d_e, d_n)
         return replace(self, value=self.value + correction)
 
 
@@ -118,8 +119,7 @@ class ZenithAngle(Sight):
         plumb, _ = self.earth.plumbs_of(*self.points)
         if not (plumb.xi or plumb.eta):
             return 0.0
-        bearing = math.atan2(self.difference(x, "e"), self.difference(x, "n"))
-        return plumb.xi * math.cos(bearing) + plumb.eta * math.sin(bearing)
+        return plumb.along(math.atan2(self.difference(x, "e"), self.difference(x, "n")))
 
     def measured_chord(self, x: Values, slope: float | None) -> Chord:
         """With the slope distance of the same sight, or else with the length between the coordinates."""

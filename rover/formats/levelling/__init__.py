@@ -1,0 +1,1 @@
+"""Levelled lines, from digital levels and from tables."""

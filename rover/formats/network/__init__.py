@@ -1,0 +1,1 @@
+"""A network's observations and control points, in and out."""

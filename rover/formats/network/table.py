@@ -1,0 +1,153 @@
+"""A table whose header names its columns. One bad cell refuses it, so that no observation or point is missed."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import BinaryIO
+
+from rover.formats.points.dates import date_order_of, read_epoch
+from rover.formats.points.headers import read_header
+from rover.formats.points.numbers import METRES_ACROSS, METRES_UP, CellError, Range, Spelling, is_missing, is_number
+from rover.formats.points.options import ReadOptions
+from rover.formats.points.table import Row, read_rows
+from rover.formats.wording import OK
+from rover.geodesy.errors import RoverError
+from rover.survey.doubts import Doubt, Weight, carried
+
+_WORDS = {
+    "from": "from von de da start",
+    "to": "to nach bis a vers end",
+    "dh": "dh deltah heightdifference hohendifferenz hoehendifferenz hohenunterschied denivelee dislivello",
+    "length": "length distance dist lange laenge distanz strecke longueur lunghezza distanza",
+    "setups": "setups aufstellungen stations stationen stazioni",
+    "sigma": "sigma sigmadh stdev sd",
+    "session": "session sessione",
+    "sigma_position": "sigmaposition sigmapos sigmalage sigmaen",
+    "sigma_h": "sigmah sigmaheight sigmahohe",
+    "g": "g gravity schwere",
+    "status": "status",
+    "warning": "warning",
+}
+_ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words.split()}
+_POINT_ROLES = {"y": "e", "x": "n", "z": "h", "date": "epoch"} | {
+    r: r for r in ("name", "e", "n", "h", "epoch", "frame")
+}
+_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0}
+_SMALL = Range(0, 999)
+_SIZES = {"e": METRES_ACROSS, "n": METRES_ACROSS, "h": METRES_UP, "dh": Range(0, 5000), "length": Range(0, 1e6)}
+_SIZES |= {"sigma": _SMALL, "sigma_position": _SMALL, "sigma_h": _SMALL, "setups": Range(0, 1e4), "g": Range(9e5, 1e6)}
+_HEADER_WITHIN = 30
+
+
+def _meaning(header: str) -> tuple[str | None, float]:
+    """A column's role, and its unit in metres."""
+    spelt = header[:100].replace("Δ", "d").replace("σ", "sigma")
+    words = re.findall(r"[a-z0-9]+", unicodedata.normalize("NFKD", spelt).encode("ascii", "ignore").decode().lower())
+    unit = words.pop() if len(words) > 1 and words[-1] in (*_UNITS, "mgal") else "m"
+    return _ROLE_OF_WORD.get("".join(words)) or _POINT_ROLES.get(read_header(header).role or ""), _UNITS.get(unit, 1.0)
+
+
+def _known_columns(cells: list[str]) -> int:
+    return len({_meaning(cell)[0] for cell in cells[:100] if not is_number(cell)} - {None})
+
+
+class Table:
+    def __init__(self, file: BinaryIO, name: str, options: ReadOptions, notes: list[str]) -> None:
+        def judge(rows: list[list[str]]) -> tuple[int, ...]:
+            return (max(map(_known_columns, rows[:_HEADER_WITHIN]), default=0),)
+
+        rows = list(read_rows(file, options, notes, judge))
+        if not rows:
+            raise RoverError("The file is empty.")
+        at = max(range(min(len(rows), _HEADER_WITHIN)), key=lambda at: _known_columns(rows[at][1]))
+        self.name, self.header = name, rows[at][1]
+        self.rows = [row for row in rows[at + 1 :] if not self._is_no_data(row[1])]
+        self._columns: dict[str, list[int]] = {}
+        for column, cell in enumerate(self.header):
+            if role := _meaning(cell)[0]:
+                self._columns.setdefault(role, []).append(column)
+        self._units = [_meaning(cell)[1] for cell in self.header]
+        cells = [
+            (self._cell(row, c), sizes)
+            for role, sizes in _SIZES.items()
+            for c in self._columns.get(role, ())
+            for row in self.rows[:200]
+        ]
+        self._spelling = Spelling(options.decimal, True) if options.decimal else Spelling.of(cells)
+        dates = (self._cell(row, column) for column in self._columns.get("epoch", ()) for row in self.rows)
+        self._date_order = options.date_order or date_order_of(dates)
+
+    def _is_no_data(self, cells: list[str]) -> bool:
+        """A comment, a row of units, or the header once more."""
+        is_comment = cells[0].lstrip().startswith(("#", "//")) and not any(map(is_number, cells[1:]))
+        return (
+            is_comment or cells == self.header or all(re.fullmatch(r"[\[(]?m?[\])]?|[-=_]+", c.strip()) for c in cells)
+        )
+
+    def has(self, roles: Sequence[str]) -> bool:
+        return all(role in self._columns for role in roles)
+
+    def choose_heights(self, system: str) -> None:
+        """Of several columns of heights, that whose header names this system. One that names another will not do."""
+        named = {column: read_header(self.header[column]).system for column in self._columns.get("h", ())}
+        fitting = [column for column in named if named[column] and system.startswith(str(named[column]))]
+        if named and not (fitting := fitting or [column for column in named if not named[column]]):
+            raise RoverError(f"{self.name}: {self.header[min(named)]!r} are not heights in {system}. Check --from.")
+        if named:
+            self._columns["h"] = fitting
+
+    def title(self, role: str) -> str:
+        return self.header[self._column(role)] if role in self._columns else ""
+
+    def origin(self, row: Row) -> str:
+        return f"{self.name}:{row[0]}"
+
+    def _column(self, role: str) -> int:
+        columns = self._columns[role]
+        exact = [column for column in columns if self.header[column].strip().lower() == role]
+        if len(exact or columns) > 1:
+            titles = " and ".join(repr(self.header[column]) for column in columns)
+            raise RoverError(f"{self.name}: {titles} could each be {role}. Rename one.")
+        return (exact or columns)[0]
+
+    @staticmethod
+    def _cell(row: Row, column: int) -> str:
+        return row[1][column].strip() if column < len(row[1]) else ""
+
+    def text(self, row: Row, role: str, required: bool = False) -> str:
+        if any(map(str.strip, row[1][len(self.header) :])):
+            raise RoverError(f"{self.origin(row)} has more cells than the header. Quote text or decimal commas.")
+        text = self._cell(row, self._column(role)) if role in self._columns else ""
+        if required and not text:
+            raise RoverError(f"{self.origin(row)}: {role} is empty. Fill it in, or remove the row.")
+        return re.sub(r"^'(?=[=+\-@])", "", text)  # the apostrophe that keeps a spreadsheet from running it
+
+    def number(self, row: Row, role: str, required: bool = False, positive: bool = False) -> float:
+        """In metres, whatever unit the header names. NaN for an empty cell or a missing column."""
+        cell = self.text(row, role, required)
+        if is_missing(cell) and not required:
+            return math.nan
+        try:
+            unit = self._units[self._column(role)]
+            value = self._spelling.number(cell, _SIZES[role]) * unit
+            if math.isnan(value) or abs(value) > 1e8:
+                raise CellError("is not a number that a survey can give")
+            if positive and value < 1e-7:
+                raise CellError("must be above 0")
+        except CellError as error:
+            raise RoverError(f"{self.origin(row)}: {role} {cell[:40]!r} {error}.") from None
+        return value
+
+    def epoch(self, row: Row) -> float:
+        try:
+            return read_epoch(self.text(row, "epoch"), self._date_order)
+        except CellError as error:
+            raise RoverError(f"{self.origin(row)}: the epoch {self.text(row, 'epoch')[:40]!r} {error}.") from None
+
+    def doubts(self, row: Row) -> list[Doubt]:
+        """What the row says of its own numbers."""
+        status, caution = self.text(row, "status"), self.text(row, "warning")
+        is_ours = self.has(["status", "warning"])
+        withheld = [carried(status, Weight.NO_NUMBER)] if is_ours and status.lower() not in ("", OK) else []
+        return withheld + ([carried(caution)] if caution else [])

@@ -1,0 +1,91 @@
+"""An adjustment's files: its points, its residuals, and its input for LTOP."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator
+
+from rover.adjustment.observations import GON, SessionCoordinate, Unknown
+from rover.adjustment.quality import Axes
+from rover.formats.network.given import write_koo
+from rover.formats.network.mes import write_mes
+from rover.formats.points.numbers import is_number
+from rover.formats.points.sheet import epoch_text, number_text
+from rover.formats.wording import status_text, warning_text
+from rover.survey.network.result import Adjustment, kind_of
+
+
+def csv_bytes(rows: Iterable[list[str]]) -> bytes:
+    """Text that a spreadsheet would run gets an apostrophe."""
+    text = io.StringIO()
+    guarded = ([f"'{c}" if c.startswith(("=", "+", "-", "@")) and not is_number(c) else c for c in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(guarded)
+    return text.getvalue().encode()
+
+
+def point_rows(adjustment: Adjustment) -> Iterator[list[str]]:
+    """With the header. Lengths are in metres and bearings in gon."""
+    yield [
+        *("name", "e", "n", "h", "sigma_position", "sigma_h", "na", "nh", "verdict", "role"),
+        *("sigma_minor", "sigma_bearing", "nb", "na_bearing", "frame", "epoch", "status", "warning"),
+    ]
+    frame, nothing = adjustment.frame, Axes(math.nan)
+    for point in adjustment.points:
+        plan = point.quality.get("plan")
+        ellipse, rectangle = (plan.sigma, plan.reliability) if plan else (nothing, nothing)
+        figures = ellipse.a, point.sigma("height"), rectangle.a, point.reliability("height")
+        yield [
+            *(point.name, *(number_text(point.coordinates.get(axis, math.nan), 5) for axis in "enh")),
+            *(*(number_text(figure, 6) for figure in figures), point.verdict, point.role),
+            *(text for axes in (ellipse, rectangle) for text in (number_text(axes.b, 6), _bearing(axes))),
+            *(frame.name, epoch_text(frame.epoch), status_text(point.doubts), warning_text(point.doubts) or ""),
+        ]
+
+
+def _bearing(axes: Axes) -> str:
+    return number_text(axes.bearing / GON, 2) if axes.a > 0 else ""
+
+
+def residual_rows(adjustment: Adjustment) -> Iterator[list[str]]:
+    """With the header. `name` is the point that was occupied or sighted."""
+    yield [
+        *("session", "name", "from", "kind", "unit", "value", "sigma", "v", "z", "w", "nabla", "blunder"),
+        *("w_robust", "verdict", "origin", "warning"),
+    ]
+    for residual in adjustment.residuals:
+        o = residual.observation
+        unit, size, decimals = ("gon", GON, 7) if o.is_angle else ("m", 1.0, 6)
+        value, sigma, v, nabla, blunder = (
+            number_text(figure / size, decimals)
+            for figure in (o.value, o.sigma, residual.v, residual.nabla, residual.blunder)
+        )
+        yield [
+            *(o.session if isinstance(o, SessionCoordinate) else "", o.points[-1], "".join(o.points[:-1])),
+            *(
+                kind_of(o),
+                unit,
+                value,
+                sigma,
+                v,
+                number_text(residual.z, 6),
+                number_text(residual.w, 4),
+                nabla,
+                blunder,
+            ),
+            *(number_text(residual.w_robust, 2), residual.verdict, o.origin, warning_text(residual.doubts) or ""),
+        ]
+
+
+def ltop_files(adjustment: Adjustment) -> tuple[bytes, bytes]:
+    """The .mes, and the .koo with the known points as given and the others as approximated."""
+    title = f"{'LV95 ' if adjustment.frame.system else ''}{adjustment.frame.name} {epoch_text(adjustment.frame.epoch)}"
+    controls = {
+        Unknown(axis, point.name): value
+        for point in adjustment.points
+        if point.given
+        for axis, value in point.given.coordinates().items()
+    }
+    koo = write_koo(
+        [point.name for point in adjustment.points], {**adjustment.start, **controls}, adjustment.earth, title
+    )
+    return write_mes(adjustment.measured, title), koo

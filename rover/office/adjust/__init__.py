@@ -1,0 +1,1 @@
+"""From observations to adjusted points and their verdicts, by the control point directives."""

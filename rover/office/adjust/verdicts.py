@@ -1,0 +1,86 @@
+"""Points against the tolerances of 1.3, and the doubts that come with the measurements or concern the whole network."""
+
+import math
+
+from rover.adjustment.observations import HeightDifference
+from rover.office.adjust.prepare import Prepared
+from rover.survey.doubts import Weight, note, warning
+from rover.survey.network.result import AdjustedPoint, Adjustment, Finding, label_of
+from rover.survey.network.settings import HeightFrame
+from rover.survey.rules import Rules
+
+# Gravity in Switzerland departs from normal by up to about this share, and a levelled climb is off by as much.
+_GRAVITY_ANOMALY = 1e-4
+
+
+def against_tolerances(point: AdjustedPoint, rules: Rules) -> None:
+    for part, word, limit in (
+        ("plan", "position", point.tolerance.position),
+        ("height", "height", point.tolerance.height),
+    ):
+        sigma, reliability = point.sigma(part), point.reliability(part)
+        if math.isinf(reliability) and math.isfinite(limit):
+            point.doubt(warning(f"{word}_uncontrolled"), "incomplete")
+        for name, value, allowed in (
+            ("precision", sigma, limit),
+            ("reliability", reliability, rules.reliability_ratio * limit),
+        ):
+            if allowed + 1e-9 < value < math.inf:
+                point.doubt(
+                    warning(f"{word}_{name}", cm=round(value * 100, 2), limit=round(allowed * 100, 2)), "rejected"
+                )
+
+
+def pass_on_doubts(prepared: Prepared, points: dict[str, AdjustedPoint], frame: HeightFrame) -> list[Finding]:
+    """From the observations and the control points to the points that rest on them."""
+    findings = []
+    for origin, names in prepared.unusable.items():
+        doubt = warning("observation_unusable", what="/".join(names), where=origin)
+        reasons = [reason for reason in prepared.doubts[origin] if reason.weight is Weight.NO_NUMBER]
+        findings += [Finding("rejected", each) for each in (doubt, *reasons)]
+        for name in names:
+            if points[name].role != "fixed":
+                points[name].doubt(doubt)
+    for observation, result in prepared.pairs:
+        doubts = list(prepared.doubts.get(observation.origin, ()))
+        if result is None and all(points[name].place for name in observation.points):
+            doubts.append(warning("not_reduced", what=label_of(observation), where=observation.origin))
+            findings.append(Finding("suspect", doubts[-1]))
+        needs_gravity = frame.system not in (None, "ln02") and type(observation) is HeightDifference
+        if needs_gravity and abs(observation.value) * _GRAVITY_ANOMALY > observation.sigma:
+            doubts.append(warning("levelled_without_gravity"))
+        for name in observation.points if doubts else ():
+            for doubt in doubts if points[name].role != "fixed" else ():
+                points[name].doubt(doubt)
+
+    for control in [point for point in points.values() if point.given and {*point.roles.values()} - {"new"}]:
+        assert control.given
+        doubts = [doubt for doubt in control.given.doubts if doubt.weight is Weight.WARNING]
+        if frame.system and control.given.h == 0 and control.roles.get("height", "new") != "new":
+            doubts.append(warning("known_height_zero"))
+        for doubt in doubts:
+            control.doubt(doubt)
+        for point in points.values() if doubts else ():
+            if point.role != "fixed" and point is not control:
+                point.doubt(warning("known_doubted", point=control.name))
+    return findings
+
+
+def general_findings(adjustment: Adjustment, prepared: Prepared) -> list[Finding]:
+    findings = []
+    if prepared.outside:
+        findings.append(Finding("suspect", warning("outside_lv95")))
+        for point in adjustment.points:
+            point.doubt(findings[-1].doubt)
+    for part in adjustment.analyses:
+        members = [point for point in adjustment.points if part in point.roles]
+        controls = [point.name for point in members if point.roles[part] != "new"]
+        if len(controls) == 1:
+            findings.append(Finding("accepted", note(f"one_control_{part}", point=controls[0])))
+        elif not controls and adjustment.settings.datum == "free":
+            findings.append(Finding("incomplete", warning(f"no_control_{part}")))
+            for point in members:
+                point.doubt(findings[-1].doubt)
+    if loose := [p.name for p in adjustment.points if p.verdict == "rejected" and p.roles.keys() - p.quality.keys()]:
+        findings.append(Finding("rejected", warning("undetermined", points=" ".join(loose))))
+    return findings

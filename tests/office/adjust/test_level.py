@@ -1,0 +1,132 @@
+"""`rover level`, against real digital levels' own sums and on made-up files."""
+
+import pytest
+
+from tests.support.outside import shared
+from tests.support.tables import rows_of
+
+
+def test_a_leica_s_own_sums_and_its_two_inconsistent_lines(rover):
+    folder = shared("levelling/leica_dna03")
+    ran, expected = rover("level", folder / "test.gsi"), rows_of((folder / "expected.csv").read_text())
+    assert ran.code == 1 and ran.out.startswith("from,to,dh,length,setups,status,warning\n")
+    for ours, theirs in zip(ran.rows, expected, strict=True):
+        assert [ours[key] for key in ("from", "to", "setups")] == [theirs[key] for key in ("from", "to", "setups")]
+        if theirs["line"] not in ("8", "11"):
+            assert float(ours["dh"]) == pytest.approx(float(theirs["dh_instrument_m"]), abs=5e-5)
+            assert float(ours["length"]) == pytest.approx(float(theirs["length_instrument_m"]), abs=0.01)
+    assert "test.gsi:256" in ran.rows[7]["warning"] and "0.65 mm" in ran.rows[7]["warning"]
+    assert ran.rows[10]["dh"] == "" and "missing before test.gsi:530: 5" in ran.rows[10]["warning"]
+    # Lines 17 and 18 both claim to join I and N, and differ by 73 mm.
+    assert [at for at, row in enumerate(ran.rows, 1) if row["warning"]] == [8, 11, 17, 18]
+
+
+def test_a_dini_s_own_sums(rover):
+    folder = shared("levelling/trimble_dini")
+    # A line that was reopened has a sum for each of its ends. The last counts.
+    expected = {(row["file"], row["line"]): row for row in rows_of((folder / "expected.csv").read_text())}
+    ran = rover("level", *sorted(folder.glob("*.DAT")))
+    assert len(ran.rows) == 9
+    for ours, theirs in zip(ran.rows, expected.values(), strict=True):
+        assert [ours[key] for key in ("from", "to", "setups")] == [theirs[key] for key in ("from", "to", "setups")]
+        assert float(ours["dh"]) == pytest.approx(float(theirs["sh_instrument_m"]), abs=5e-5)
+        assert float(ours["length"]) == pytest.approx(float(theirs["db_m"]) + float(theirs["df_m"]), abs=0.05)
+    assert [row["warning"][:31] for row in ran.rows if row["warning"]] == ["The loop 21–21 misses by 38.50 "]
+
+
+GSI_8 = """410001+?......1
+110002+0000000A 83..06+05000000
+110003+0000000A 32...6+00200000 331.06+00015000
+110004+00000007 32...6+00210000 332.06+00012000
+110005+00000007 573..6-00010000 574..6+00410000 83..06+05003000
+110006+00000007 32...6+00200000 331.06+00011000
+110007+0000000S 32...6+00100000 333.06+00010000 83..06+05004000
+110008+0000000B 32...6+00190000 332.06+00016500
+110009+0000000B 573..6+00000000 574..6+00800000 83..06+04997500
+"""
+
+
+def m5(*records):
+    return "".join(
+        f"For M5|Adr {at:5}|{record:<31}|{first:<22}|{second:<22}|{third:<22}| \n"
+        for at, (record, first, second, third) in enumerate(records, 1)
+    )
+
+
+DINI = m5(
+    ("TO  Start-Line         BF     1", "", "", ""),
+    ("KD1        A", "", "", "Z       500.00000 m"),
+    ("KD1        A", "Rb        1.50000 m", "HD         20.000 m", ""),
+    ("KD1        B#####", "Rf        1.90000 m", "HD         21.000 m", ""),
+    ("KD1        B", "Rf        1.20000 m", "HD         21.000 m", ""),
+    ("KD1        B", "", "", "Z       500.30000 m"),
+    ("KD1        B", "Sh        0.30000 m", "", ""),
+    ("TO  End-Line                  1", "", "", ""),
+)
+
+
+def test_a_line_runs_between_its_ends_unless_a_mark_cuts_it(rover, file):
+    path = file(GSI_8, "a.gsi")
+    assert rover("level", path).out.splitlines()[1:] == ["A,B,-0.250000,80.00,2,ok,"]
+    assert rover("level", path, "--mark", "7").out.splitlines()[1:] == [
+        "A,7,0.300000,41.00,1,ok,",
+        "7,B,-0.550000,39.00,1,ok,",
+    ]
+    assert "No levelled line passes over Q" in rover("level", path, "--mark", "Q").err
+    assert rover("level", file(DINI, "a.dat")).out.splitlines()[1:] == ["A,B,0.300000,41.00,1,ok,"]
+
+
+@pytest.mark.parametrize(
+    ("text", "old", "new", "column", "said"),
+    [
+        (
+            GSI_8,
+            "332.06+00012000",
+            "332.06+00012010",
+            "warning",
+            "At a:5 the level’s own height differs from its readings by 1.00 mm",
+        ),
+        (GSI_8, "332.06+00012000", "332.06+00022000", "status", "by 1000.00 mm"),
+        (GSI_8, "110006+00000007", "110006+00000009", "status", "back sight is on 9 but the last fore sight was on 7"),
+        (GSI_8, GSI_8.splitlines(True)[3], "", "status", "lacks its back or its fore sight"),
+        (GSI_8, "".join(GSI_8.splitlines(True)[6:]), "", "warning", "breaks off at a:6"),
+        (DINI, "Sh        0.30000", "Sh        0.31000", "status", "At a:7"),
+        (DINI, DINI.splitlines(True)[-1], "", "warning", "breaks off"),
+    ],
+    ids=range(7),
+)
+def test_a_file_that_contradicts_itself_says_where(rover, file, text, old, new, column, said):
+    ran = rover("level", file(text.replace(old, new), "a"))
+    (row,) = ran.rows
+    assert said in row[column] and (ran.code, row["dh"] == "") == ((1, True) if column == "status" else (0, False))
+
+
+@pytest.mark.parametrize(("text", "cut"), [(GSI_8, 20), (DINI, 60)], ids=["gsi", "dini"])
+def test_a_record_that_is_cut_short_is_never_read_as_a_smaller_number(rover, file, text, cut):
+    ran = rover("level", file(text.rstrip()[: -cut - 48 * (text is GSI_8)], "a"))
+    assert (ran.code, ran.out) == (2, "") and "a:8" in ran.err
+
+
+@pytest.mark.parametrize(("grade", "limit"), [("precise", 0.002), ("technical", 0.012)])
+def test_forward_against_back(rover, file, grade, limit):
+    def run(difference):
+        return rover(
+            "level", file(f"from,to,dh,length,setups\nA,B,1,4000,16\nB,A,{-1 - difference},4000,16\n"), "--grade", grade
+        )
+
+    assert (run(limit * 0.98).code, run(limit * 0.98).rows[0]["warning"]) == (0, "")
+    assert run(limit * 1.02).code == 1 and "level it again" in run(limit * 1.02).rows[1]["warning"]
+    assert f"{limit * 0.8 * 1000 / 4:.2f} mm for a kilometre" in run(limit * 0.8).err
+
+
+def test_a_loop_that_fails_blames_only_lines_that_no_other_loop_vouches_for(rover, file):
+    ran = rover(
+        "level", file("from,to,dh,length\nA,B,1,1000\nB,C,1,1000\nA,C,2.001,500\nC,D,1,1500\nD,A,-3.0075,2000\n")
+    )
+    assert ran.code == 1 and [bool(row["warning"]) for row in ran.rows] == [False, False, False, True, True]
+    assert "misses by 6.50 mm and 6.00 mm is allowed" in ran.rows[3]["warning"]
+
+
+def test_campaigns_of_different_years_are_not_held_against_each_other(rover, file):
+    ran = rover("level", file("from,to,dh,length,epoch\nA,B,1,1000,1990\nA,B,1.02,1000,2020\n"))
+    assert ran.code == 0 and [float(row["epoch"]) for row in ran.rows] == [1990, 2020]
