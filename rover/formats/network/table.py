@@ -105,6 +105,8 @@ class Table:
 
     def _column(self, role: str) -> int:
         columns = self._columns[role]
+        if len(columns) == 1:
+            return columns[0]
         exact = [column for column in columns if self.header[column].strip().lower() == role]
         if len(exact or columns) > 1:
             titles = " and ".join(repr(self.header[column]) for column in columns)

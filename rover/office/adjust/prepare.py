@@ -173,8 +173,8 @@ def _reduced_until_settled(
     observations: list[Observation], start: Values, control: Control, earth: Earth, settings: Settings
 ) -> tuple[list[Observation | None], Values]:
     """Heights reduce the distances and places reduce the zenith angles, so they are adjusted in turn."""
-    if not any(isinstance(o, Direction | Distance | Sight) for o in observations):
-        return list(observations), start
+    if not earth.plumbs and not any(isinstance(o, Sight) for o in observations):
+        return reduced(observations, start, earth, (), settings.spatial), start
     x, loose = dict(start), set[Unknown]()
     if not earth.curvature:  # there a sight's length does not depend on its height
         x = {Unknown("h", name): 0.0 for o in observations if isinstance(o, Sight) for name in o.points} | x
