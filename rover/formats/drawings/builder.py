@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -132,13 +133,15 @@ class Builder:
         return drawing
 
     def _checked(self, vertices: Sequence[Vertex], fewest: int) -> Polyline:
-        """Empty if they make no geometry."""
+        """Without repeated vertices, between which there is no direction. Empty if they make no geometry."""
         self.spend(1, len(vertices))
-        if len(vertices) < fewest or not all(abs(e) + abs(n) + abs(bulge) < _FARTHEST for e, n, _, bulge in vertices):
+        cleaned = [Vertex(e, n, self._height(h), bulge) for e, n, h, bulge in vertices]
+        starts = [start for start, end in pairwise(cleaned) if start[:3] != end[:3]]
+        line = (*starts, *(last._replace(bulge=0.0) for last in cleaned[-1:]))
+        if len(line) < fewest or not all(abs(e) + abs(n) + abs(bulge) < _FARTHEST for e, n, _, bulge in line):
             self.count(BROKEN)
             return ()
-        checked = [Vertex(e, n, self._height(h), bulge) for e, n, h, bulge in vertices]
-        return (*checked[:-1], checked[-1]._replace(bulge=0.0))
+        return line
 
     def _height(self, z: float | None) -> float | None:
         """CAD and GIS programs write 0 where they have no height, and their transformations leave dust on it."""

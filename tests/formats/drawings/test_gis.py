@@ -106,7 +106,7 @@ def test_a_geopackage_is_read_as_data_only(file, change, expected):
 )
 def test_what_geojson_says_of_its_frame(crs, place, stated):
     members = {"crs": {"type": "name", "properties": {"name": crs}}} if crs else {}
-    drawing = read(collection(feature("MultiLineString", [[place, place]]) | {"id": 7}, **members))
+    drawing = read(collection(feature("MultiLineString", [[place, [place[0] + 1, place[1]]]]) | {"id": 7}, **members))
     assert (drawing.reference.position, drawing.reference.height, drawing.lines[0].name) == (*stated, "7")
 
 

@@ -38,7 +38,7 @@ def test_real_alignments_pass_each_element_at_its_chainage():
             station, h = map(float, curve.text.split())
             rise = float(curve.get("length")) ** 2 / (8 * abs(float(curve.get("radius"))))
             if place := at_chainage(line, station):
-                assert abs(place.h - h) == pytest.approx(rise, abs=0.001)
+                assert abs(place.h - h) == pytest.approx(rise, abs=0.001, rel=0.002)  # `rise` is for level ground
 
 
 @pytest.mark.parametrize("name", ["surface_small.xml", "surface_sweden.xml"])
