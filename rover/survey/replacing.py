@@ -11,7 +11,7 @@ from rover.survey.baseline import apart
 from rover.survey.records import InputFile, Occupation, TracePoint
 from rover.survey.setup import SETUP_FIELDS
 from rover.survey.stays import SAME_MARK
-from rover.survey.store import JobStore
+from rover.survey.store import ANSWERED_BY_POLE, JobStore
 
 _COMPUTED = ("track ", "static ")
 """How the requests of computed occupations begin. One that was measured live is never replaced."""
@@ -102,5 +102,7 @@ def _with_mends(new: Occupation, old: Occupation, first: dict[str, str]) -> Occu
 def _is_unchanged(old: Occupation, new: Occupation) -> bool:
     same = ("name", "code", "note", "start", "end", "samples", "fix", "setup")
     close = abs(old.h_reported - new.h_reported) + apart((old.lat, old.lon), (new.lat, new.lon)) < 1e-5
-    close &= abs(old.sigma_h - new.sigma_h) < 1e-5 and set(new.doubts) <= set(old.doubts)
+    close &= abs(old.sigma_h - new.sigma_h) < 1e-5 and all(
+        doubt.code in ANSWERED_BY_POLE for doubt in {*new.doubts} ^ {*old.doubts}
+    )
     return close and all(getattr(old, name) == getattr(new, name) for name in same)

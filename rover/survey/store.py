@@ -27,6 +27,8 @@ from rover.survey.records import (
 from rover.survey.setup import SETUP_FIELDS
 
 STORE_NAME = "jobs.sqlite3"
+ANSWERED_BY_POLE = ("pole_unconfirmed", "window_setup")
+"""The doubts that end when somebody enters the occupation's pole."""
 
 
 class JobStore:
@@ -193,7 +195,7 @@ class JobStore:
 
 def mended(occupation: Occupation, changes: Mapping[str, Any], reference_epoch: float) -> Occupation:
     setup = occupation.setup.mended({key: value for key, value in changes.items() if key in SETUP_FIELDS})
-    answered = ("pole_unconfirmed", "window_setup") if "pole" in changes else ()
+    answered = ANSWERED_BY_POLE if "pole" in changes else ()
     return replace(
         occupation,
         setup=replace(setup, source=setup.source.pinned(reference_epoch)),
