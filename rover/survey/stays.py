@@ -1,9 +1,8 @@
 """Where the pole stood still: the one way from fixes to an occupation, live, by a list or by finding the stops."""
 
-import math
 from dataclasses import replace
 
-from firmware_bridge.messages.fix import Fix
+from firmware_bridge.messages.fix import Fix, Quality
 from rover.survey.averaging import Average, sigma_position_of
 from rover.survey.baseline import apart
 from rover.survey.doubts import Doubt, note
@@ -93,19 +92,34 @@ class Spot:
 
     def __init__(self) -> None:
         self._place: tuple[float, float] | None = None
-        self._reach = math.inf
+        self._blur, self._steps = 0.0, _LAST_STEPS
+        self._last_stood: tuple[float, float] | None = None
+        self._last_seen: float | None = None
 
     def see(self, fix: Fix | None) -> None:
         """The first position counts, as far as it can be trusted."""
-        if self._place is None and fix and fix.lat is not None and fix.lon is not None:
-            self._place, self._reach = (fix.lat, fix.lon), _LAST_STEPS + 3 * sigma_position_of(fix)
+        if fix is None:
+            return
+        if self._place is None and fix.lat is not None and fix.lon is not None:
+            usual = sigma_position_of(Fix(quality=fix.quality))
+            self._place, self._blur = (fix.lat, fix.lon), 3 * max(sigma_position_of(fix), usual)
+        unseen = abs((fix.seconds or 0.0) - (self._last_seen or fix.seconds or 0.0)) > STOOD_SECONDS
+        if self._steps and (unseen or fix.quality is not Quality.FIXED):
+            self._settle()  # steps that nobody could follow may have led anywhere
+        self._last_seen = fix.seconds
 
     def distance_if_left(self, stay: Stay) -> float | None:
         """A single fix may be a stray, so it takes two."""
         if self._place is None or stay.average.count < 2:
             return None
-        if (distance := apart(self._place, stay.average.place)) > self._reach:
+        if (distance := apart(self._place, stay.average.place)) > max(self._steps, SAME_MARK) + self._blur:
             return distance
-        if stay.seconds >= STOOD_SECONDS and self._reach > SAME_MARK:
-            self._place, self._reach = stay.average.place, SAME_MARK
+        self._last_stood = stay.average.place
+        if (self._steps or self._blur) and stay.seconds >= STOOD_SECONDS:
+            self._settle()
         return None
+
+    def _settle(self) -> None:
+        self._steps = 0.0
+        if self._last_stood:
+            self._place, self._blur = self._last_stood, 0.0
