@@ -22,7 +22,7 @@ def site(
 ) -> None:
     """Export a site model for an offline device, as C and JSON."""
     from rover.cli import common
-    from rover.formats.output import write_atomically
+    from rover.formats.output import atomic_output
     from rover.formats.site_header import c_header
     from rover.office.site import build_site_model
     from rover.survey.setup import HeightChoice
@@ -32,8 +32,9 @@ def site(
         place, radius, span, HeightChoice().overridden(height, epoch), common.load_models(models).pack
     )
     stem = str(output).removesuffix(".h").removesuffix(".json")
-    write_atomically(Path(f"{stem}.h"), c_header(model, prefix))
-    write_atomically(Path(f"{stem}.json"), model.to_json().encode())
+    with atomic_output(Path(f"{stem}.h")) as header, atomic_output(Path(f"{stem}.json")) as data:
+        header.write(c_header(model, prefix))
+        data.write(model.to_json().encode())
     errors = (
         f"{model.worst_position_error * 1000:.2f} mm in position and {model.worst_height_error * 1000:.2f} mm in height"
     )
