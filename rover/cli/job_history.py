@@ -1,6 +1,10 @@
-"""rover job history and rover job undo"""
+"""rover job history, undo and restore"""
 
+import contextlib
+from pathlib import Path
 from typing import Annotated
+
+import typer
 
 from rover.cli import options as o
 from rover.cli.job import Name
@@ -39,3 +43,23 @@ def undo(
     common.say(
         [f"Change {undone.number} is undone:", *(f"  {line}" for line in change_lines(undone, Words(), _MOST_LINES))]
     )
+
+
+def restore(
+    backup: Annotated[
+        Path | None, typer.Argument(metavar="[BACKUP]", help="Default: the newest sound one in the data folder.")
+    ] = None,
+    data_dir: o.DataDir = None,
+) -> None:
+    """Put back a backup of all jobs. The store that it replaces is kept beside it."""
+    from rover.cli import common
+    from rover.service.keeper import lock_folder
+    from rover.survey.backup import restore
+    from rover.survey.store import STORE_NAME
+
+    folder = common.data_folder(data_dir)
+    with contextlib.ExitStack() as stack:
+        stack.callback(lock_folder(folder).release)
+        used, replaced = restore(folder / STORE_NAME, backup)
+    common.say([f"The jobs are as they were in {used}. Later points can be found again in the recordings."])
+    common.say([f"The store before is now {replaced}."] if replaced else [])

@@ -34,7 +34,7 @@ for command in demo.demo, serve.serve, process.process, baseline.baseline, repor
     app.command()(command)
 for helper in caster.caster, site.site, links.ports, links.mountpoints:
     app.command()(helper)
-for step in job_history.history, job_history.undo:
+for step in job_history.history, job_history.undo, job_history.restore:
     job.app.command()(step)
 app.add_typer(job.app, name="job")
 app.add_typer(models.app, name="models")

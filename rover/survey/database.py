@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from rover.geodesy.errors import NotFoundError, RoverError
+from rover.survey.backup import backups_of, damaged
 from rover.survey.schema import migrate
 
 
@@ -30,11 +31,13 @@ class Database:
     """Rows of journalled tables have an `id` and a `deleted` mark. Nothing is ever erased."""
 
     def __init__(self, path: Path) -> None:
-        self.revision = 0
+        self.revision, self._path = 0, path
         self._lock = threading.RLock()
         self._open: _Open | None = None
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
+            if backups_of(path) and path.exists() and not path.stat().st_size:
+                raise damaged(path)
             self._connection = sqlite3.connect(path, check_same_thread=False, timeout=10, isolation_level=None)
             migrate(self._connection, path)
             # FULL also survives a flat battery, which WAL's usual setting does not.
@@ -43,6 +46,8 @@ class Database:
             )
             self._others = self.rows("PRAGMA data_version")
         except (OSError, sqlite3.Error) as error:
+            if type(error) is sqlite3.DatabaseError:
+                raise damaged(path) from None
             raise RoverError(f"The job store {path} cannot be opened ({error}). Check the data folder.") from None
 
     def close(self) -> None:
@@ -67,8 +72,8 @@ class Database:
                 self._connection.execute("BEGIN IMMEDIATE")
                 yield
                 self._connection.commit()
-            except sqlite3.OperationalError as error:
-                raise RoverError(f"Nothing was saved ({error}). Check the space left on the disk.") from None
+            except sqlite3.DatabaseError as error:
+                raise self._explained(error) from None
             finally:
                 self._open = None
                 self._connection.rollback()
@@ -76,7 +81,21 @@ class Database:
 
     def rows(self, query: str, *values: object) -> list[Any]:
         with self._lock:
-            return self._connection.execute(query, values).fetchall()
+            try:
+                return self._connection.execute(query, values).fetchall()
+            except sqlite3.DatabaseError as error:
+                raise self._explained(error) from None
+
+    def _explained(self, error: sqlite3.DatabaseError) -> Exception:
+        if type(error) is sqlite3.DatabaseError or "decode" in str(error):
+            return damaged(self._path)
+        if not isinstance(error, sqlite3.OperationalError):
+            return error
+        if error.sqlite_errorcode == sqlite3.SQLITE_FULL:
+            return RoverError("Nothing was saved, since the disk is full. Free some space, and try again.")
+        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+            return RoverError("Nothing was saved, since another program is changing the jobs. Try again.")
+        return RoverError(f"Nothing was saved ({error}). Check the disk and the space left on it.")
 
     def read_blob(self, row: int, start: int, size: int) -> bytes:
         with self._lock, self._connection.blobopen("blobs", "data", row, readonly=True) as blob:

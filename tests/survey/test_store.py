@@ -71,7 +71,7 @@ def test_a_migration_keeps_the_points_and_a_backup_and_is_all_or_nothing(store):
 
 def test_a_file_that_is_no_store_is_left_alone(tmp_path):
     (tmp_path / "jobs.sqlite3").write_bytes(b"not a database" * 100)
-    with pytest.raises(RoverError, match="cannot be opened"):
+    with pytest.raises(RoverError, match="is damaged, and has no backup"):
         JobStore(tmp_path)
     assert (tmp_path / "jobs.sqlite3").read_bytes() == b"not a database" * 100
 
