@@ -99,7 +99,8 @@ class Database:
 
     def read_blob(self, row: int, start: int, size: int) -> bytes:
         with self._lock, self._connection.blobopen("blobs", "data", row, readonly=True) as blob:
-            return blob[start : start + size]
+            blob.seek(min(start, len(blob)))
+            return blob.read(size)
 
     def append(self, table: str, rows: Iterable[tuple[object, ...]], width: int) -> None:
         """To a table that only grows and holds no result, so that it needs no journal."""
