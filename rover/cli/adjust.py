@@ -1,5 +1,7 @@
 """rover adjust"""
 
+from contextlib import ExitStack
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -28,6 +30,7 @@ def adjust(
         list[Path] | None,
         typer.Argument(metavar="[FILE]...", help="LTOP .mes, digital levels' files, or tables of GNSS or levelling."),
     ] = None,
+    job: Annotated[str | None, o.text("--job", "NAME", "Adjust this job's occupations on its known points.")] = None,
     known: Annotated[Path | None, o.text("--known", "FILE", "The control points.")] = None,
     frame: Annotated[
         str | None, o.text("--from", "FRAME", "Of all coordinates, such as lv95+ln02, or local for a flat grid.")
@@ -38,9 +41,13 @@ def adjust(
     places: Annotated[Path | None, o.text("--places", "FILE", "Rough coordinates of new points.")] = None,
     output: o.Output = None,
     residuals: Annotated[Path | None, o.text("--residuals", "FILE", "Write a row for each observation here.")] = None,
+    report: Annotated[Path | None, o.text("--report", "FILE", "Write the HTML report here.")] = None,
+    language: o.Language = "en",
     mes: Annotated[
         Path | None, o.text("--mes", "FILE", "Write the observations for LTOP, and a .koo beside it.")
     ] = None,
+    apply: Annotated[bool, typer.Option("--apply", help="Make the adjusted coordinates the job's result.")] = False,
+    withdraw: Annotated[bool, typer.Option("--withdraw", help="Give the job its means back.")] = False,
     exclude: Annotated[
         list[str] | None, o.text("--exclude", "WHAT", "Leave out SESSION/POINT, FROM/TO or FILE:LINE. Repeatable.")
     ] = None,
@@ -73,47 +80,91 @@ def adjust(
     point is rejected.
     """
     from rover.cli import common
+    from rover.cli.stored_job import open_job
+    from rover.formats.catalogue import Words
+    from rover.formats.network.report import network_report
     from rover.formats.network.writer import csv_bytes, ltop_files, point_rows, residual_rows
-    from rover.formats.output import refuse_overwriting, write_atomically
-    from rover.office.adjust.files import is_planned, read_files
-    from rover.office.adjust.given import align_heights, height_frame, read_points
-    from rover.office.adjust.network import adjust_network
+    from rover.formats.output import write_atomically
+    from rover.office.adjust import apply as applying
+    from rover.office.adjust.run import Inputs, run_on_files, run_on_job
     from rover.office.adjust.summary import summary
+    from rover.survey.network import stored
     from rover.survey.network.settings import Settings
     from rover.survey.rules import load_rules
 
-    if not files or not frame:
-        raise RoverError("Name the observations' files, and their frame with --from, such as lv95+ln02.")
-    if not known and datum != Datum.free and sessions != Sessions.none:
-        raise RoverError("Name the control points with --known, or adjust without any by --datum free.")
-    koo = mes and mes.with_suffix(".koo")
-    for path in output, residuals, mes, koo:
-        refuse_overwriting(path, [*files, known, places])
-    pack, notes = common.load_models(models).pack, list[str]()
+    if (apply or withdraw) and not job:
+        raise RoverError("--apply and --withdraw act on a job: name it with --job.")
+    if files and not frame:
+        raise RoverError("Name the files' frame with --from, such as lv95+ln02.")
+    Words(language)
     options = common.read_options(encoding, separator, decimal, date_order, None, None)
-    heights = height_frame(frame, pack)
-    found = read_files(files, options, mark or (), notes, heights.system)
-    align_heights(found, heights, pack)
+    inputs, notes, koo = (
+        Inputs(files or [], known, places, options, mark or []),
+        list[str](),
+        mes and mes.with_suffix(".koo"),
+    )
+    _check_outputs(output, [residuals, report, mes, koo], inputs.paths)
     settings = Settings(
         datum.value,
         sessions.value,
         grade.value,
-        planned=plan or is_planned(found),
+        planned=plan,
         spatial=spatial,
         released=tuple(new or ()),
         excluded=tuple(exclude or ()),
-        **common.given(control_sigma=control_sigma, refraction=refraction, category=category, level=level),
+        **common.given(control_sigma=control_sigma, refraction=refraction),
     )
-    controls = read_points(known, heights, pack, options, notes) if known else []
-    rough = read_points(places, heights, pack, options, notes, rough=True) if places else []
-    adjustment = adjust_network(found, controls, rough, heights, settings, load_rules(common.data_folder(data_dir)))
+    judged_as = common.given(category=category, level=level)
 
-    contents = {residuals: csv_bytes(residual_rows(adjustment))} if residuals else {}
-    if mes and koo:
-        contents[mes], contents[koo] = ltop_files(adjustment)
-    for path, content in contents.items():
-        write_atomically(path, content)
-    with common.open_output(output) as file:
-        file.write(csv_bytes(point_rows(adjustment)))
-    common.say([*dict.fromkeys(notes), *summary(adjustment)])
+    with ExitStack() as opened:
+        if job:
+            store, view = opened.enter_context(open_job(job, data_dir, models))
+            if withdraw:
+                stored.withdraw(store.documents, view.job.id)
+                common.say([f"The results of {job!r} are the means of its occupations again."])
+                return
+            if apply and judged_as:
+                raise RoverError("A job's result is judged by the job's own category and level. Change them there.")
+            settings = replace(settings, category=view.job.settings.category, level=view.job.settings.level)
+            network, context = run_on_job(inputs, frame, replace(settings, **judged_as), view, notes)
+            adjustment = network.adjustment
+        elif not files or not frame:
+            raise RoverError("Name the observations' files, or a job with --job.")
+        elif not known and datum != Datum.free and sessions != Sessions.none:
+            raise RoverError("Name the control points with --known, or adjust without any by --datum free.")
+        else:
+            pack, rules = common.load_models(models).pack, load_rules(common.data_folder(data_dir))
+            adjustment, context = run_on_files(inputs, frame, replace(settings, **judged_as), pack, rules, notes)
+
+        contents = {residuals: csv_bytes(residual_rows(adjustment))} if residuals else {}
+        if report:
+            contents[report] = network_report(adjustment, context, language)
+        if mes and koo:
+            contents[mes], contents[koo] = ltop_files(adjustment)
+        for path, content in contents.items():
+            write_atomically(path, content)
+        with common.open_output(output) as file:
+            file.write(csv_bytes(point_rows(adjustment)))
+        common.say([*dict.fromkeys(notes), *summary(adjustment, context.levelling)])
+        if apply and (reason := applying.obstacle(adjustment)):
+            common.say([f"{reason}, so the job's results stay as they are."])
+            raise typer.Exit(1)
+        if apply:
+            count = applying.apply(network, view, store, [path.name for path in inputs.paths])
+            common.say([f"{count} points of {job!r} now have these coordinates. `rover job undo` takes that back."])
     raise typer.Exit(int(adjustment.rejected))
+
+
+def _check_outputs(points: Path | None, others: list[Path | None], inputs: list[Path]) -> None:
+    """Before anything is written, so that a refusal changes nothing."""
+    from rover.formats.output import refuse_overwriting
+
+    paths = [path for path in (points, *others) if path and str(path) != "-"]
+    if points and points.suffix.lower() in (".xlsx", ".koo", ".gsi", ".xtf", ".geojson", ".dxf", ".gpkg", ".kml"):
+        raise RoverError("The adjusted points are written as CSV. `rover convert` turns that into other formats.")
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise RoverError("Two outputs have the same name. Give each its own.")
+    for path in paths:
+        refuse_overwriting(path, inputs)
+        if path.is_dir() or not path.resolve().parent.is_dir():
+            raise RoverError(f"{path} cannot be written. Check the folder.")

@@ -31,6 +31,11 @@ def read_files(
     return found
 
 
+def digest_of(path: Path) -> str:
+    """Its SHA-256. A pipe cannot be read a second time."""
+    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else "–"
+
+
 def is_planned(found: Measurements) -> bool:
     """Whether the values are all stand-ins, as in the .mes files that planning tools write."""
     return (

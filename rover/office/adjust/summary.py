@@ -4,12 +4,13 @@ import math
 from collections import Counter
 
 from rover.formats.catalogue import Words
+from rover.formats.levelling.line import Levelling
 from rover.survey.network.result import VERDICTS, Adjustment
 
 _MOST_FINDINGS = 20
 
 
-def summary(adjustment: Adjustment) -> list[str]:
+def summary(adjustment: Adjustment, levelling: Levelling | None) -> list[str]:
     words, settings, lines = Words(), adjustment.settings, []
     analyses = (
         {"plan and height": adjustment.analyses["plan"]}
@@ -24,6 +25,8 @@ def summary(adjustment: Adjustment) -> list[str]:
             quotients = ", ".join(f"{group.name.replace('_', ' ')} {group.quotient:.2f}" for group in groups)
             if groups and not settings.planned and (line := f"  Sigma quotients, {run}: {quotients}.") != lines[-1]:
                 lines.append(line)
+    if levelling and not levelling.passes:
+        lines.append(f"The lines do not pass the checks of {levelling.grade} levelling: see `rover level`.")
     for finding in adjustment.findings[:_MOST_FINDINGS]:
         lead = {"rejected": "Rejected: ", "suspect": "Suspect: "}.get(finding.verdict, "")
         lines.append(lead + words.doubt(finding.doubt))

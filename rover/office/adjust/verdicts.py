@@ -50,7 +50,7 @@ def pass_on_doubts(prepared: Prepared, points: dict[str, AdjustedPoint], frame: 
         if needs_gravity and abs(observation.value) * _GRAVITY_ANOMALY > observation.sigma:
             doubts.append(warning("levelled_without_gravity"))
         for name in observation.points if doubts else ():
-            for doubt in doubts if points[name].role != "fixed" else ():
+            for doubt in doubts if points[name].role != "fixed" or observation.group == "gnss" else ():
                 points[name].doubt(doubt)
 
     for control in [point for point in points.values() if point.given and {*point.roles.values()} - {"new"}]:

@@ -1,0 +1,199 @@
+"""A job's occupations and known points as a network."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+from firmware_bridge.messages.fix import Quality, iso_posix
+from rover.adjustment.observations import HEIGHT, PLAN, Observation, SessionCoordinate
+from rover.formats.network.measurements import Measurements
+from rover.geodesy.errors import RoverError
+from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
+from rover.geodesy.transformer import Transformer
+from rover.office.adjust.given import named_frame
+from rover.office.adjust.network import adjust_network
+from rover.survey.checks import verdict_of
+from rover.survey.doubts import Doubt, Weight, no_number, note, warning, weighing
+from rover.survey.evaluation import evaluate, visits_of
+from rover.survey.job_view import JobView
+from rover.survey.marks import target_of
+from rover.survey.network.result import Adjustment, Finding
+from rover.survey.network.sessions import Session, sessions_of
+from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
+from rover.survey.records import KnownPoint, Occupation
+
+# What the job finds by comparing a point's occupations, and the adjustment finds better.
+_SUPERSEDED = {"agree", "measured_once", "second_due", "disagreeing", "pole_likely", "position_reliability"}
+_SUPERSEDED |= {"position_suspect", "position_rejected", "height_suspect", "height_rejected", "height_reliability"}
+_OF_THE_MODELS = {"position_precision", "height_precision", "fit_due"}
+
+
+@dataclass(frozen=True)
+class JobNetwork:
+    adjustment: Adjustment
+    frame: Frame
+    sessions: dict[str, Session]
+    each: dict[str, list[float]]
+    """By request: an occupation's e, n and h; NaN for what cannot be used."""
+    untied: set[str]
+    """The points whose heights rest on the correction source, for want of a control point."""
+
+
+def job_frame(view: JobView, chosen: HeightFrame | None) -> tuple[Frame, HeightFrame]:
+    """The job's own unless another is chosen. Heights at their own epochs are adjusted at the reference epoch."""
+    if chosen and not chosen.system:
+        raise RoverError("A job is in LV95, not in a local grid. Leave --from out.")
+    frame = target_of(view.job.settings.choice)[0]
+    if chosen:
+        frame = Frame("lv95", str(chosen.system), None if math.isnan(chosen.epoch) else chosen.epoch)
+    return frame, named_frame(frame, view.models.pack)
+
+
+def adjust_job(
+    view: JobView,
+    settings: Settings,
+    chosen: HeightFrame | None = None,
+    further: Measurements | None = None,
+    known: Sequence[GivenPoint] = (),
+    places: Sequence[GivenPoint] = (),
+) -> JobNetwork:
+    """`further` observations join the job's, and `known` points outrank the job's own."""
+    frame, heights = job_frame(view, chosen)
+    fixed = [o for o in view.occupations if o.fix == Quality.FIXED]
+    visits, rows = visits_of(fixed, view.models, frame, False)
+    each, doubts = {}, {}
+    for o, visit, (e, n, h, *_) in zip(fixed, visits, rows, strict=True):
+        has_height = o.setup.reaches_ground and not weighing(Weight.NO_NUMBER, visit.doubts)
+        each[o.request], doubts[o.request] = [e, n, h if has_height else math.nan], visit.doubts
+    placed = [o for o in fixed if not math.isnan(each[o.request][0])]
+    if not placed:
+        raise RoverError(f"The job {view.job.name!r} has no RTK-fixed occupation with a position to adjust.")
+    grouped = sessions_of(placed, view.rules.seconds_between_occupations)
+    sessions = {f"J{number}" if further else str(number): session for number, session in enumerate(grouped, 1)}
+
+    found = Measurements()
+    for name, session in sessions.items():
+        for visit_made in session:
+            _observe(found, name, visit_made, each, view)
+            found.doubts[_origin(visit_made[0])] += weighing(
+                Weight.WARNING, (d for o in visit_made for d in doubts[o.request])
+            )
+    left_out = [o for o in view.occupations if math.isnan(each.get(o.request, [math.nan])[0])]
+    reached = {o.name for o in placed}
+    for o in left_out:
+        if o.name not in reached:
+            found.unusable[_origin(o)], found.doubts[_origin(o)] = (o.name,), list(doubts.get(o.request, ()))
+    found.add(further or Measurements())
+
+    names = {name for o in found.observations for name in o.points} | {
+        n for line in found.lines for n in (line.start, line.end)
+    }
+    controls = {point.name: _control(point, frame, heights, view) for point in view.known if point.name in names}
+    controls |= {point.name: point for point in known}
+    untied = _untie(found, sessions, [point for point in controls.values() if point.name not in settings.released])
+    adjustment = adjust_network(found, list(controls.values()), places, heights, settings, view.rules)
+    network = JobNetwork(adjustment, frame, sessions, each, untied["h"] if settings.sessions != "none" else reached)
+    _carry_findings(network, view, untied)
+    if left_out:
+        adjustment.findings.append(Finding("accepted", note("left_out", count=len(left_out))))
+    return network
+
+
+def _origin(occupation: Occupation) -> str:
+    return f"{occupation.name}@{iso_posix(occupation.start)[:19]}"
+
+
+def sigmas_of(occupation: Occupation, view: JobView) -> tuple[float, float]:
+    """In plan and in height."""
+    return max(occupation.sigma_position, view.rules.a_priori_position), max(
+        occupation.sigma_h, view.rules.a_priori_height
+    )
+
+
+def _observe(
+    found: Measurements, session: str, made: list[Occupation], each: dict[str, list[float]], view: JobView
+) -> None:
+    """One visit. Its occupations are averaged, unless they contradict each other."""
+    origin, name, observations = _origin(made[0]), made[0].name, []
+    found.doubts[origin] = []
+    for at, axis in enumerate("enh"):
+        values = [each[o.request][at] for o in made if not math.isnan(each[o.request][at])]
+        sigma = fmean(sigmas_of(o, view)[axis == "h"] for o in made)
+        if values and (spread := max(values) - min(values)) > view.rules.rejected_above * math.sqrt(2) * sigma:
+            found.unusable[origin] = (name,)
+            found.doubts[origin] = [no_number("repeats_disagree", point=name, cm=round(spread * 100, 1))]
+            return
+        if values:
+            observations.append(SessionCoordinate(name, axis, session, value=fmean(values), sigma=sigma, origin=origin))
+    found.observations += observations
+
+
+def _control(known: KnownPoint, frame: Frame, heights: HeightFrame, view: JobView) -> GivenPoint:
+    """With its height in the adjustment's frame, or with none and a doubt that says why."""
+    point, models = GivenPoint(known.name, known.e, known.n, doubts=known.doubts), view.models
+    if known.h is None:
+        return point
+    point = replace(point, h=known.h, sigma_h=known.sigma_h or math.nan)
+    has_epoch = known.height in CHVRF_HEIGHTS
+    source = Frame("lv95", known.height, known.epoch if has_epoch else None)
+    if known.frame.startswith("LN02") and frame.height == "ln02":
+        return point
+    h = sigma = math.nan
+    if not has_epoch or known.frame == source.height_name(models.pack.name):
+        fit = models.fit if "ln02" in (known.height, frame.height) and known.fit != "" else None
+        result = Transformer(source, frame, models=models.pack, fit=fit).transform(
+            e=[known.e], n=[known.n], h=[known.h]
+        )
+        h, sigma = float(result.h[0]), float(result.sigma_h[0])
+    if math.isnan(h):
+        return replace(point, h=h, doubts=(*point.doubts, warning("known_height_unused", frame=known.frame)))
+    converted = [warning("known_converted", frame=known.frame, cm=round(sigma * 100, 1))]
+    return replace(point, h=h, doubts=(*point.doubts, *(converted if known.frame != heights.name else ())))
+
+
+def _untie(found: Measurements, sessions: dict[str, Session], controls: list[GivenPoint]) -> dict[str, set[str]]:
+    """A session that leads to no control point rests on its source, untranslated. Gives its points, by e and h."""
+    untied: dict[str, set[str]] = {}
+    for axes in PLAN, HEIGHT:
+        neighbours: dict[object, set[object]] = defaultdict(set)
+        links = [_link(o) for o in found.observations if axes[0] in o.axes]
+        for first, second in links + [(line.start, line.end) for line in found.lines if axes == HEIGHT]:
+            neighbours[first].add(second)
+            neighbours[second].add(first)
+        tied: set[object] = {point.name for point in controls if axes[0] in point.coordinates()}
+        frontier = set(tied)
+        while frontier := {there for here in frontier for there in neighbours[here]} - tied:
+            tied |= frontier
+        untied[axes[0]] = set()
+        for at, o in enumerate(found.observations):
+            if isinstance(o, SessionCoordinate) and o.axis in axes and o.session in sessions and o.point not in tied:
+                found.observations[at] = replace(o, shifted=False)
+                untied[axes[0]].add(o.point)
+    return untied
+
+
+def _link(observation: Observation) -> tuple[object, object]:
+    if isinstance(observation, SessionCoordinate):
+        return observation.point, ("session", observation.session)
+    return observation.points[0], observation.points[-1]
+
+
+def _carry_findings(network: JobNetwork, view: JobView, untied: dict[str, set[str]]) -> None:
+    """What the job holds against a point stays, except where the adjustment knows better."""
+    adjustment, settings = network.adjustment, network.adjustment.settings
+    tolerance = view.rules.tolerance(settings.category, settings.level)
+    register = evaluate(view.occupations, view.models, view.rules, tolerance, network.frame, False)
+    findings: dict[str, list[Doubt]] = {point.name: point.assessment.findings for point in register.points}
+    has_control = any(point.role != "new" for point in adjustment.points)
+    for point in adjustment.points:
+        dropped = _SUPERSEDED | (set() if point.name in network.untied else _OF_THE_MODELS)
+        for doubt in findings.get(point.name, ()) if point.role != "fixed" else ():
+            mended = doubt.weight is Weight.NO_NUMBER and "h" in point.coordinates
+            if doubt.code not in dropped and not mended:
+                point.doubt(doubt, verdict_of([doubt]))
+        if has_control and any(point.name in names for names in untied.values()) and point.role == "new":
+            point.doubt(warning("untied"))
+    if not has_control:
+        adjustment.findings.append(Finding("accepted", note("untied")))
