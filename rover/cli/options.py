@@ -49,7 +49,16 @@ Tilt: TypeAlias = Annotated[
 ]
 AltitudeIsEllipsoidal: TypeAlias = Annotated[
     bool | None,
-    Option("--altitude-is-ellipsoidal", help="Where the geoid separation is empty, take the altitude as ellipsoidal."),
+    Option(
+        "--altitude-is-ellipsoidal", help="Where the geoid separation is empty or 0, take the altitude as ellipsoidal."
+    ),
+]
+AltitudeIsSeaLevel: TypeAlias = Annotated[
+    bool | None, Option("--altitude-is-sea-level", help="Where the geoid separation is empty or 0, give no height.")
+]
+TiltKind: TypeAlias = Annotated[
+    str | None,
+    text("--tilt-kind", "KIND", "What it reports: tip, tip-plus-pole (SparkFun's default) or sentence (Happy)."),
 ]
 SourceEpoch: TypeAlias = Annotated[
     str | None,

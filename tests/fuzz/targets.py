@@ -76,7 +76,6 @@ def nmea_sentences(data):
     for frame in filter(is_nmea, Framer().feed(b"".join(checksummed(data)))):
         fixes += joiner.feed([frame])
         sky.feed(frame, 0.0)
-        joiner.fix_of(frame)
         rewritten(frame, None)
     json.dumps([vars(satellite) for satellite in sky.satellites(0.0)], allow_nan=False)
     fixes += joiner.finish()
