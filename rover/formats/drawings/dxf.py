@@ -85,6 +85,8 @@ def _load(content: bytes) -> Document:
     except UnicodeError:
         page = dxf_stream_info(io.StringIO(content.decode("latin-1"), newline=None)).encoding
         text = content.decode("cp1252" if page == "utf-8" else page, "replace")
+    if re.search(r"SECTION[ \t]+[\r\n]", text):  # padded lines, in which ezdxf would find no entities
+        text = "\n".join(line.rstrip(" \t") for line in re.split(r"\r\n?|\n", text))
     return Document.read(io.StringIO(text.lstrip(), newline=None))
 
 

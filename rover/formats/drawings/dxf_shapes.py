@@ -150,6 +150,8 @@ class Shapes:
         # A drawing's own origin is where whole plans are inserted, and no point.
         if (is_symbol or fields) and (place.x or place.y):
             yield Shape("point", layer, [_vertex(place)], {"block": decode_dxf_unicode(name)} | fields | record)
+        elif is_symbol:
+            self._builder.leave_out(f"INSERT {name} (0, 0)")
         if not is_symbol:
             self._builder.spend(features=len(content))
             matrix = insert.matrix44()

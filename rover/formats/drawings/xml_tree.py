@@ -15,7 +15,10 @@ MOST_ELEMENTS = 5_000_000
 def parse_xml(content: bytes) -> Element:
     depth = elements = 0
     try:
-        for event, element in iterparse(io.BytesIO(content.lstrip()), ("start", "end"), forbid_dtd=True):
+        # An editor that saves as UTF-16 leaves the declaration as it was, so the byte-order mark decides.
+        is_wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        source = io.StringIO(content.decode("utf-16").lstrip()) if is_wide else io.BytesIO(content.lstrip())
+        for event, element in iterparse(source, ("start", "end"), forbid_dtd=True):
             if event == "start":
                 depth, elements = depth + 1, elements + 1
                 if depth > DEEPEST_NESTING or elements > MOST_ELEMENTS:
@@ -33,7 +36,9 @@ def parse_xml(content: bytes) -> Element:
     except RoverError:
         raise
     except (ParseError, ValueError, LookupError) as error:
-        raise RoverError(f"The XML is damaged or cut short ({error}). Export it again.") from None
+        raise RoverError(
+            f"The XML is damaged, cut short or not in its stated encoding ({error}). Export it again."
+        ) from None
     root: Element = element
     return root
 

@@ -143,3 +143,8 @@ def test_a_text_names_a_point_only_beyond_doubt():
 def test_a_damaged_file_is_refused(damage):
     with pytest.raises(RoverError, match="damaged or cut short"):
         read(damage(dxf(lambda space, _: space.add_point((E, N, 541.5)))))
+
+
+def test_padded_lines_are_read():
+    content = dxf(lambda space, _: space.add_point((E, N, 541.5)))
+    assert [point.h for point in read(content.replace(b"\n", b"  \r\n")).points] == [541.5]

@@ -14,7 +14,7 @@ XML = {"kml": kml(""), "gpx": "<gpx></gpx>", "landxml": ALIGNMENT, "xtf": DMAV}
 @pytest.mark.parametrize("name", XML)
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "iso-8859-1"])
 def test_xml_is_known_by_its_root(name, encoding):
-    declared = encoding.removesuffix("-sig")
+    declared = "utf-8" if "utf" in encoding else encoding
     content = f'<?xml version="1.0" encoding="{declared}"?>\n<!-- <é> -->\n{XML[name]}'.encode(encoding)
     file = io.BytesIO(content)
     assert recognise(file) == name and file.tell() == 0
