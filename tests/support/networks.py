@@ -3,6 +3,12 @@
 import math
 
 import numpy as np
+import pyproj
+
+from rover import Transformer
+from rover.survey.records import JobSettings, KnownPoint
+from rover.survey.store import JobStore
+from tests.support.jobs import occupation
 
 GNSS_HEADER = "session,name,e,n,h,sigma_position,sigma_h"
 
@@ -54,10 +60,8 @@ def mes_line(kind, name, value=None, sigma=None, instrument=None, target=None):
 
 def sighted(truth, station, targets, instrument=1.55, target=1.8, plumbs=None, refraction=0.13):
     """A station's lines of a .mes file, from straight lines in space. PROJ places the points on the ellipsoid."""
-    from pyproj import Transformer
-
-    to_degrees = Transformer.from_crs(2056, 4150, always_xy=True)
-    to_space = Transformer.from_pipeline("+proj=cart +ellps=bessel")
+    to_degrees = pyproj.Transformer.from_crs(2056, 4150, always_xy=True)
+    to_space = pyproj.Transformer.from_pipeline("+proj=cart +ellps=bessel")
     plumbs = plumbs or dict.fromkeys(truth, (0, 0, 0))
 
     def in_space(name, above):
@@ -82,3 +86,35 @@ def sighted(truth, station, targets, instrument=1.55, target=1.8, plumbs=None, r
             mes_line("ZD", name, zenith * 200 / math.pi, 5, target=target),
         ]
     return lines
+
+
+def occupations(truth, rounds, errors=None, bias=(0.02, -0.03, 0.05)):
+    """A job's, two hours apart for each round. All share the source's bias, and each round has a little of its own."""
+    to_degrees, made = Transformer("lv95+ln02", "etrs89"), []
+    for number, names in enumerate(rounds):
+        for at, name in enumerate(names):
+            e, n, h = truth[name] + bias + 0.01 * number + (errors or {}).get((number, name), 0)
+            true = to_degrees.transform(e=e, n=n, h=h)
+            purpose = "check" if name.startswith("K") else "measure"
+            made.append(
+                occupation(
+                    name, 120 * number + at / 2, lat=true.lat, lon=true.lon, h_reported=true.h + 2, purpose=purpose
+                )
+            )
+    return made
+
+
+def stored_job(folder, truth, made, height="ln02"):
+    """The job "Net", which knows the points whose names start with K."""
+    with JobStore(folder) as store:
+        job = store.create_job("net", "Net", JobSettings(height=height))
+        store.add(job.id, made)
+        store.add_known(
+            job.id,
+            [
+                KnownPoint(name, *map(float, place), "ln02", None, "LN02")
+                for name, place in truth.items()
+                if name[0] == "K"
+            ],
+        )
+    return job.id
