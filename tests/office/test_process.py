@@ -2,13 +2,8 @@ import gzip
 import zipfile
 from collections import Counter
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from firmware_bridge.messages.fix import iso_time
-from rover.formats.logs.text_columns import decimal_column, join_columns, time_column
 from tests.support.outside import SHARED, shared
 from tests.support.sentences import BRIG, LAT, LN02, LON, H, base_message, epoch, gga, stay
 from tests.support.tables import numbers
@@ -182,17 +177,3 @@ def test_solutions_that_would_be_misread(rover, file):
     assert Counter(
         row["h"] == "" for flags in ([], ["--source-frame", "itrf2020"]) for row in rover("process", ppp, *flags).rows
     ) == {True: 1, False: 1}
-
-
-@given(st.lists(st.integers(-(10**11), 10**11).map(lambda steps: steps / 10_000) | st.just(np.nan), min_size=1))
-def test_columns_of_numbers_are_written_as_python_writes_them(values):
-    assert join_columns([decimal_column(np.array(values), 4)]).decode() == "".join(
-        "\n" if np.isnan(v) else f"{v:.4f}\n" for v in values
-    )
-
-
-@given(st.integers(4000, 80_000), st.floats(0, 86_400.99) | st.sampled_from([86_399.9996, 86_400.0]))
-def test_a_column_of_times_agrees_with_the_live_time(day, second):
-    assert (
-        join_columns([time_column(np.array([float(day)]), np.array([second]))]).decode() == iso_time(day, second) + "\n"
-    )

@@ -1,50 +1,70 @@
 """Positions as CSV, a row for each epoch."""
 
-import csv
-import io
+from collections.abc import Mapping, Sequence
 from typing import BinaryIO
 
 import numpy as np
 
-from rover.formats.logs.text_columns import choice_column, decimal_column, join_columns, time_column
-from rover.formats.wording import text_columns
+from firmware_bridge.messages.fix import DAY
+from rover.formats.cells import Spelled
+from rover.formats.columns import Choices, Column, Numbers, Texts, csv_block, csv_header, digits
+from rover.formats.points.row_doubts import RowDoubts
+from rover.geodesy.arrays import Floats
 from rover.geodesy.ellipsoid import GRS80, Geodetic
 from rover.survey.position import Positions
-
-_COLUMNS = "time,lat,lon,h_ellipsoid,e,n,h,frame,epoch,sigma_h,fix,status,warning,satellites,epoch_ellipsoid"
 
 
 class PositionWriter:
     def __init__(self, file: BinaryIO, with_fit: bool = False, geocentric: bool = False) -> None:
         self._file, self._with_fit, self._geocentric = file, with_fit, geocentric
-        self._header = _COLUMNS + ",fit" * with_fit + ",x,y,z" * geocentric + "\n"
+        self._has_header = False
 
-    def write(self, positions: Positions) -> None:
+    def write(self, positions: Positions, extra: Mapping[str, Sequence[str]] | None = None) -> None:
+        """`extra` has further columns by their titles, which must be the same in every call."""
         fixes, count = positions.fixes, len(positions.fixes)
-        status, warning = text_columns(positions.doubts, count)
-        columns = [
-            time_column(positions.day, positions.second_of_day),
-            *(decimal_column(degrees, 10) for degrees in (positions.lat, positions.lon)),
-            *(decimal_column(metres, 4) for metres in (positions.h_ellipsoid, positions.e, positions.n, positions.h)),
-            choice_column([positions.frame] * count),
-            decimal_column(positions.epoch, 4, trimmed=True),
-            decimal_column(positions.sigma_h, 4),
-            choice_column([fix.quality for fix in fixes]),
-            choice_column(status.tolist()),
-            choice_column(warning.tolist()),
-            decimal_column(np.array([fix.satellites for fix in fixes], np.float64), 0),
-            decimal_column(positions.marks.epoch + 0.0 * positions.h_ellipsoid, 4, trimmed=True),
-        ]
+        doubts = RowDoubts(count)
+        for doubt, where in positions.doubts.items():
+            doubts.add(doubt, where)
+        status, warning = doubts.worded(None)
+        columns: dict[str, Column] = {
+            "time": time_column(positions.day, positions.second_of_day),
+            "lat": Numbers(positions.lat, 10),
+            "lon": Numbers(positions.lon, 10),
+            "h_ellipsoid": Numbers(positions.h_ellipsoid, 4),
+            "e": Numbers(positions.e, 4),
+            "n": Numbers(positions.n, 4),
+            "h": Numbers(positions.h, 4),
+            "frame": Choices.constant(positions.frame, count),
+            "epoch": Numbers(positions.epoch, 4, trimmed=True),
+            "sigma_h": Numbers(positions.sigma_h, 4),
+            "fix": Choices.of([fix.quality for fix in fixes]),
+            "status": status,
+            "warning": warning,
+            "satellites": Numbers(np.array([fix.satellites for fix in fixes], np.float64), 0),
+            "epoch_ellipsoid": Numbers(positions.marks.epoch + 0.0 * positions.h_ellipsoid, 4, trimmed=True),
+        }
         if self._with_fit:
-            columns.append(choice_column([_quoted(positions.fit or "")] * count))
+            columns["fit"] = Choices.constant(positions.fit or "", count)
         if self._geocentric:
             point = GRS80.geocentric(Geodetic.from_degrees(positions.lat, positions.lon, positions.h_ellipsoid))
-            columns += [decimal_column(axis, 4) for axis in point]
-        self._file.write(self._header.encode() + join_columns(columns))
-        self._header = ""
+            columns |= {name: Numbers(axis, 4) for name, axis in zip("xyz", point, strict=True)}
+        columns |= {title: Texts(cells, may_be_numbers=title != "name") for title, cells in (extra or {}).items()}
+        self._file.write((b"" if self._has_header else csv_header([*columns])) + csv_block([*columns.values()]))
+        self._has_header = True
 
 
-def _quoted(text: str) -> str:
-    buffer = io.StringIO()
-    csv.writer(buffer).writerow([text, ""])
-    return buffer.getvalue().removesuffix(",\r\n")
+def time_column(day: Floats, second_of_day: Floats) -> Spelled:
+    """ISO 8601 to the millisecond, with second 60 for a leap second."""
+    known = np.isfinite(day + second_of_day)
+    days = np.where(known, day, 0.0).astype(np.int64)
+    milliseconds = np.floor(np.where(known, second_of_day, 0.0) * 1000 + 0.5).astype(np.int64)
+    rounded_up = (milliseconds == DAY * 1000) & (second_of_day < DAY)
+    days, milliseconds = days + rounded_up, milliseconds * ~rounded_up
+    minutes = np.minimum(milliseconds // 60_000, DAY // 60 - 1)
+    different_days, which = np.unique(days, return_inverse=True)
+    dates = different_days.astype("datetime64[D]").astype("S10")[which].view(np.uint8).reshape(-1, 10)
+    clock = digits(minutes // 60 * 10**7 + minutes % 60 * 10**5 + milliseconds - minutes * 60_000, 9)
+    t, colon, point, z = (np.full((len(day), 1), ord(character), np.uint8) for character in "T:.Z")
+    column = np.hstack([dates, t, clock[:, :2], colon, clock[:, 2:4], colon, clock[:, 4:6], point, clock[:, 6:], z])
+    column[~known] = 0
+    return column
