@@ -7,6 +7,7 @@ from typing import Annotated, TypeAlias
 import typer
 
 from rover.cli import options as o
+from rover.cli import point_options as p
 from rover.geodesy.errors import RoverError
 
 app = typer.Typer(
@@ -69,7 +70,7 @@ def export(
 
     from rover.cli import common
     from rover.cli.stored_job import open_job, recomputed
-    from rover.formats.job_sheet import job_sheet
+    from rover.formats.job_sheet import job_export
     from rover.formats.output import refuse_overwriting
     from rover.formats.points.writer import format_of
     from rover.geodesy.frames import parse_frame
@@ -84,11 +85,8 @@ def export(
         frame = replace(frame, epoch=at_epoch.epoch)
     with open_job(job, data_dir, models, fit) as (store, view):
         refuse_overwriting(output, [store.path, fit])
-        register, format_name = (
-            recomputed(view, pole, epoch=epoch).register(frame, at_measurement),
-            format_of(output, format),
-        )
-    sheet = job_sheet(register, format_name)
+        format_name = format_of(output, format)
+        sheet, register = job_export(recomputed(view, pole, epoch=epoch), format_name, frame, at_measurement)
     common.write_sheet(sheet, output, format_name)
     common.say(sheet.notes)
     raise typer.Exit(1 if any(point.failed for point in register.points) else 0)
@@ -106,23 +104,27 @@ def import_known(
     decimal: o.Decimal = None,
     date_order: o.DateOrder = None,
     sheet: o.SheetName = None,
+    layer: p.Layers = None,
+    offset: p.Offset = None,
     models: o.ModelsFolder = None,
     data_dir: o.DataDir = None,
 ) -> None:
-    """Add known points to a job, which is made if need be."""
+    """Add known points to a job, which is made if need be.
+
+    A point that the file marks as rejected is stored with that warning, and makes the exit code 1.
+    """
     import secrets
 
     from rover.cli import common
     from rover.formats.points.reader import PointReader
+    from rover.formats.points.testimony import is_rejection
     from rover.geodesy.frames import parse_frame
     from rover.office.known_points import read_known_points
     from rover.survey.records import JobSettings
     from rover.survey.store import JobStore
 
-    pack, options = (
-        common.load_models(models).pack,
-        common.read_options(encoding, separator, decimal, date_order, sheet, column),
-    )
+    pack = common.load_models(models).pack
+    options = p.extended(common.read_options(encoding, separator, decimal, date_order, sheet, column), layer, offset)
     with common.open_seekable(file) as opened:
         reader = PointReader(opened, parse_frame(source), pack.name, options)
         points = read_known_points(reader, pack)
@@ -130,6 +132,7 @@ def import_known(
         stored = store.job_named(job) or store.create_job(secrets.token_hex(8), job, JobSettings())
         added = store.add_known(stored.id, points, replace)
     common.say([*reader.notes, f"{added} of {len(points)} points were new to the job {job!r}."])
+    raise typer.Exit(1 if any(is_rejection(doubt) for point in points for doubt in point.doubts) else 0)
 
 
 @app.command()

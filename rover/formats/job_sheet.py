@@ -5,50 +5,53 @@ from collections.abc import Iterator
 
 from firmware_bridge.messages.fix import iso_posix
 from rover.formats.catalogue import Words
-from rover.formats.points.sheet import Sheet, SheetRow, number_text
-from rover.formats.wording import status_text, warning_text
+from rover.formats.points.sheet import Sheet, SheetRow, number_text, sheet_blocks
+from rover.formats.points.writer import frame_for
+from rover.geodesy.frames import Frame
 from rover.survey.evaluation import Register
+from rover.survey.job_view import JobView
+from rover.survey.marks import target_of
 
 _COLUMNS = ["name", "code", "note", "time", "occupations", "sigma_position", "verdict", "reason", "origin"]
+_ROLES = {role: _COLUMNS.index(role) for role in ("name", "code", "note", "verdict")}
 
 
-def _as_text(text: str) -> str:
-    """A spreadsheet runs a cell that begins like a formula; an apostrophe keeps it text."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+def job_export(
+    view: JobView, format_name: str, frame: Frame | None = None, at_measurement: bool = False
+) -> tuple[Sheet, Register]:
+    """In the job's own height system unless a frame is given, and in the position frame that the format prescribes."""
+    notes: list[str] = []
+    frame, at_measurement = (frame, at_measurement) if frame else target_of(view.job.settings.choice)
+    register = view.register(frame_for(format_name, frame, notes), at_measurement)
+    if not register.points:
+        known = f", and an export does not include its {len(view.known)} known points" if view.known else ""
+        notes.append(f"The file holds no points: the job has no measured points{known}.")
+    sheet = job_sheet(register)
+    sheet.notes += notes
+    return sheet, register
 
 
-def job_sheet(register: Register, format_name: str) -> Sheet:
+def job_sheet(register: Register, _format_name: str = "") -> Sheet:
     words = Words()
-    guard = _as_text if format_name == "csv" else str
 
     def rows() -> Iterator[SheetRow]:
         for point in register.points:
-            assessment, occupations = point.assessment, point.occupations
+            assessment = point.assessment
             others = [
-                *map(guard, (point.name, point.code, point.note)),
+                point.name,
+                point.code,
+                point.note,
                 "" if point.time is None else iso_posix(point.time),
-                str(len(occupations)),
+                str(len(point.occupations)),
                 number_text(assessment.sigma_position or math.nan, 4),
                 assessment.verdict,
                 " ".join(map(words.doubt, assessment.findings)),
-                guard(point.origin),
+                point.origin,
             ]
-            yield SheetRow(
-                point.name,
-                point.code,
-                others,
-                point.coordinates,
-                point.epoch,
-                point.sigma_h,
-                status_text(point.doubts),
-                warning_text(point.doubts),
-            )
+            yield SheetRow(others, point.coordinates, point.epoch, point.sigma_h, point.doubts)
 
-    sheet = Sheet(register.frame, register.frame_name, register.fit and guard(register.fit), _COLUMNS, 1, rows())
-    doubtful = [point.name for point in register.points if point.assessment.verdict != "accepted"]
-    if doubtful and format_name in ("koo", "gsi", "xtf"):
-        sheet.notes.append(f"This format cannot mark the points that are not accepted: {', '.join(doubtful[:20])}.")
-    return sheet
+    blocks, numeric = sheet_blocks(rows()), ("occupations", "sigma_position")
+    return Sheet(register.frame, register.frame_name, register.fit, _COLUMNS, 1, blocks, _ROLES, numeric)
 
 
 def verdict_lines(register: Register) -> list[str]:

@@ -54,7 +54,7 @@ VARIANTS = {
                 "id,X,Y,H",
                 "Name,Easting,Northing,Elevation",
                 "Nr,E LV95 [m],N LV95 [m],H_LN02",
-                "Bez,Koord1,Koord2,Wert",
+                "Bez,Koord1,Koord2,Höhe m ü. M.",
             ),
         )
     },
@@ -186,7 +186,7 @@ def test_a_workbook(rover, tmp_path):
     book.create_sheet("Cover", 0).append(["Los 3"])
     book.save(tmp_path / "points.xlsx")
     (row,) = rover("convert", "--from", "lv95+ln02", "--to", "lv95+lhn95", tmp_path / "points.xlsx").rows
-    assert (row["Nr"], row["epoch"], float(row["h"])) == ("0012", "2026.5", pytest.approx(897.906, abs=1e-3))
+    assert (row["Nr"], row["Datum"][:10], float(row["h"])) == ("0012", "2026-07-02", pytest.approx(897.906, abs=1e-3))
 
 
 def test_a_late_byte_decides_the_encoding(rover, file):

@@ -7,10 +7,11 @@ from typing import BinaryIO
 
 from firmware_bridge.messages.fix import DAY
 from rover.formats.points.dates import date_order_of, read_moment
-from rover.formats.points.headers import read_header
-from rover.formats.points.numbers import CellError, Range, Spelling
+from rover.formats.points.headers import read_header, words_of
+from rover.formats.points.numbers import CellError, Range, Spelling, is_number
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.table import read_rows
+from rover.formats.points.vocabulary import UNITS
 from rover.geodesy.errors import RoverError
 from rover.survey.records import check_labels
 from rover.survey.setup import Setup
@@ -18,17 +19,50 @@ from rover.survey.track import Appointment
 
 _NEEDED = {"name", "start", "end"}
 _MOST = 10_000
+_OF_THE_STAY = {"averaging", "occupation", "observation", "session", "measurement", "messung"}
+_LIKE_A_POLE = re.compile(
+    r"\b(ant|pole|stab|lotstab|rod\b|instr|mast|cann|palin|reflec?k?t|target h|ziel ?h)|^(h ?[iar]|[iar] ?h)\b"
+)
+
+
+def _role(cell: str) -> str | None:
+    """Emlid's "Averaging start" is a point file's date, and a list's start."""
+    words = words_of(cell)
+    if words[-1:] in (["unit"], ["units"]) and read_header(" ".join(words[:-1])).role == "pole":
+        return "unit"
+    return read_header(words[1] if len(words) == 2 and {*words[:1]} & _OF_THE_STAY else cell).role
 
 
 def _roles(cells: list[str]) -> dict[str | None, int]:
-    return {read_header(cell).role: index for index, cell in reversed(list(enumerate(cells)))}
+    ranked = sorted(enumerate(cells), key=lambda entry: (read_header(entry[1]).is_weak, entry[0]), reverse=True)
+    return {_role(cell): index for index, cell in ranked}
+
+
+def _check_pole_column(header: list[str], first: list[str]) -> None:
+    """A pole that was overlooked, or the wrong one of two, would be a plausible wrong height."""
+    poles = [cell for cell in header if _role(cell) == "pole"]
+    if len(poles) > 1:
+        raise RoverError(f"The list's columns {' and '.join(poles)} could both be the pole length. Keep one.")
+    are_lengths = map(is_number, first)
+    like_a_pole = (
+        cell
+        for cell, lengths in zip(header, are_lengths, strict=False)
+        if lengths and _LIKE_A_POLE.search(" ".join(words_of(cell)))
+    )
+    if not poles and (cell := next(like_a_pole, None)):
+        raise RoverError(f"If the list's column {cell!r} is the pole length, call it 'pole'. If not, remove it.")
 
 
 def read_appointments(file: BinaryIO, zone: tzinfo, first_day: int | None, notes: list[str]) -> list[Appointment]:
     """A time of day alone takes its date from a date column, or else from `first_day`."""
-    rows = list(
-        read_rows(file, ReadOptions(), notes, lambda rows: (any(_roles(row).keys() >= _NEEDED for row in rows),))
-    )
+    remarks: list[str] = []
+    try:
+        rows = list(
+            read_rows(file, ReadOptions(), remarks, lambda rows: (any(_roles(row).keys() >= _NEEDED for row in rows),))
+        )
+    except RoverError as error:
+        raise RoverError(_without_options(str(error))) from None
+    notes += map(_without_options, remarks)
     at = next((index for index, (_, cells) in enumerate(rows) if _roles(cells).keys() >= _NEEDED), None)
     if at is None or not 0 < len(rows) - at - 1 <= _MOST:
         raise RoverError(
@@ -37,12 +71,12 @@ def read_appointments(file: BinaryIO, zone: tzinfo, first_day: int | None, notes
         )
     header = rows[at][1]
     roles = _roles(header)
-    if unknown := [
-        cell
-        for cell in header
-        if cell.strip() and read_header(cell).role not in (*_NEEDED, "pole", "date", "code", "note")
-    ]:
-        notes.append(f"The list's columns {', '.join(unknown)} are not used; the pole length belongs under 'pole'.")
+    _check_pole_column(header, rows[at + 1][1])
+    used = {roles[role] for role in (*_NEEDED, "pole", "unit", "date", "code", "note") if role in roles}
+    if unknown := [cell for index, cell in enumerate(header) if cell.strip() and index not in used]:
+        hint = "" if "pole" in roles else "; the pole length belongs under 'pole'"
+        notes.append(f"The list's columns {', '.join(unknown)} are not used{hint}.")
+    scale = read_header(header[roles["pole"]]).scale if "pole" in roles else 1.0
     # A wrong guess finds no epochs, and says so; it cannot give a wrong height.
     order = date_order_of(cell for _, cells in rows for cell in cells) or "dmy"
     appointments = []
@@ -51,13 +85,24 @@ def read_appointments(file: BinaryIO, zone: tzinfo, first_day: int | None, notes
         try:
             if any(map(str.strip, cells[len(header) :])):
                 raise RoverError("It has more cells than the header.")
-            appointments.append(_appointment(named, order, zone, first_day))
+            appointments.append(_appointment(named, order, zone, first_day, scale))
         except RoverError as error:
             raise RoverError(f"Line {line} of the list of occupations: {error}") from None
     return appointments
 
 
-def _appointment(cells: dict[str | None, str], order: str | None, zone: tzinfo, first_day: int | None) -> Appointment:
+def _without_options(message: str) -> str:
+    """The commands that take a list have no options for reading it."""
+    message = re.sub(r"(, or use|If names look wrong, use|Name its encoding with) --encoding", "", message)
+    return re.sub(r" \.$", " Save it as UTF-8.", message.replace(" Choose another with --sheet.", ""))
+
+
+def _appointment(
+    cells: dict[str | None, str], order: str | None, zone: tzinfo, first_day: int | None, scale: float
+) -> Appointment:
+    """`scale` is the metres in the unit that the pole's header names."""
+    if (unit := cells.get("unit", "").lower()) and unit not in UNITS:
+        raise RoverError(f"{unit!r} is not a unit of length: write m.")
     day = None if first_day is None else datetime.fromtimestamp(first_day * DAY, UTC)
     role, times = "date", []
     try:
@@ -67,7 +112,7 @@ def _appointment(cells: dict[str | None, str], order: str | None, zone: tzinfo, 
                 raise CellError("has no time of day")
             times.append(read_moment(cells[role], order, zone, day).timestamp())
         role = "pole"
-        pole = Spelling().number(cells.get(role, ""), Range(0, 30))
+        pole = Spelling().number(cells.get(role, ""), Range(0, 30)) * UNITS.get(unit, scale)
         if role in cells and math.isnan(pole):
             raise CellError("is empty: give the length, or 0 for none")
     except CellError as error:

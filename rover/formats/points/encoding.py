@@ -4,6 +4,7 @@ import codecs
 import io
 from collections import Counter
 from collections.abc import Generator
+from contextlib import closing
 from typing import BinaryIO
 
 from rover.formats.points.options import LONGEST_LINE
@@ -53,26 +54,51 @@ def detect_encoding(file: BinaryIO, notes: list[str]) -> str:
     return "utf-8"
 
 
-def read_lines(file: BinaryIO, encoding: str) -> Generator[str, None, None]:
-    """From the file's start, each line with its end. The file stays open."""
+def read_pieces(file: BinaryIO, encoding: str) -> Generator[str, None, None]:
+    """From the file's start, whole lines at a time. The file stays open."""
     file.seek(0)
     try:
         text = io.TextIOWrapper(file, encoding, newline="")
     except (LookupError, ValueError):
         raise RoverError(f"{encoding!r} is not an encoding. Usual ones are utf-8, utf-16 and cp1252.") from None
-    number = 0
+    done = 0
     try:
-        while line := text.readline(LONGEST_LINE + 1):
-            number += 1
-            if len(line) > LONGEST_LINE:
+        # No line within a piece of this size can be too long, so only the one that its end cuts needs measuring.
+        while piece := text.read(LONGEST_LINE):
+            begun = len(piece) - 1 - max(piece.rfind("\n"), piece.rfind("\r"))
+            rest = text.readline(LONGEST_LINE + 1)
+            if begun + len(rest) > LONGEST_LINE:
+                number = done + count_line_ends(piece) + 1
                 raise RoverError(f"Line {number} is longer than {LONGEST_LINE} characters. Is this a point file?")
-            if "\0" in line.rstrip("\0"):
-                raise RoverError(f"Line {number} holds binary data. Save the file as CSV or xlsx.")
-            yield line.lstrip("\ufeff").rstrip("\x1a\0")  # marks of concatenation, and DOS's end of file
+            piece += rest
+            yield _cleaned(piece, done) if any(mark in piece for mark in "\0\x1a\ufeff") else piece
+            done += count_line_ends(piece)
     except UnicodeError:
-        raise RoverError(
-            f"After line {number}, the file is not {encoding}. Name its encoding with --encoding."
-        ) from None
+        raise RoverError(f"After line {done}, the file is not {encoding}. Name its encoding with --encoding.") from None
     finally:
         if not file.closed:
             text.detach()
+
+
+def count_line_ends(text: str) -> int:
+    return text.count("\n") + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
+
+
+def lines_of(piece: str) -> list[str]:
+    """Each with its end."""
+    return io.StringIO(piece, newline="").readlines()
+
+
+def _cleaned(piece: str, done: int) -> str:
+    lines = lines_of(piece)
+    for number, line in enumerate(lines, done + 1):
+        if "\0" in line.rstrip("\0"):
+            raise RoverError(f"Line {number} holds binary data. Save the file as CSV or xlsx.")
+    # The marks that joining files leaves, and DOS's end of file.
+    return "".join(line.lstrip("\ufeff").rstrip("\x1a\0") for line in lines)
+
+
+def read_lines(file: BinaryIO, encoding: str) -> Generator[str, None, None]:
+    with closing(read_pieces(file, encoding)) as pieces:
+        for piece in pieces:
+            yield from lines_of(piece)

@@ -2,97 +2,140 @@
 
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
-_WORDS = {
-    "e": "e east easting ost osten ostwert rechts rechtswert est",
-    "n": "n north northing nord norden nordwert hoch hochwert",
-    "x": "x",
-    "y": "y",
-    "z": "z",
-    "lat": "lat latitude breite breitengrad latitudine phi",
-    "lon": "lon long lng longitude lange laenge langengrad laengengrad longitudine lambda",
-    "h": "h height heights hohe hoehe alt altitude elevation elev hauteur quota altezza altitudine kote cote",
-    "name": "name punkt point punto pt pkt nr no num nummer numero number id nom nome punktname punktnummer punktnr "
-    "pktnr pointid bezeichnung station",
-    "code": "code codice objektcode",
-    "note": "note notes remark remarks comment description bemerkung bemerkungen beschreibung kommentar remarque "
-    "commentaire nota osservazioni descrizione",
-    "epoch": "epoch epoche epoque epoca year jahr annee anno",
-    "date": "date datum data time zeit timestamp datetime messdatum aufnahmedatum averagingstart",
-    "start": "start begin beginn from von debut inizio startzeit starttime",
-    "end": "end ende to bis fin fine stop endzeit endtime",
-    "pole": "pole polelength stab stablange stablaenge stabhohe canne palina antennaheight antennenhohe",
-}
-_ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words.split()}
-_EXACT = {"sigmah": "sigma_h", "frame": "frame", "epochellipsoid": "epoch_ellipsoid"}
+from rover.formats.points import vocabulary as known
 
-_HEIGHT_SYSTEMS = {
-    **dict.fromkeys(("ln02", "nf02", "lf02"), "ln02"),
-    **dict.fromkeys(("lhn95", "ran95"), "lhn95"),
-    "bessel": "bessel",
-}
-_POSITIONS = {
-    **dict.fromkeys(("lv95", "mn95", "2056"), "lv95"),
-    **dict.fromkeys(("lv03", "mn03", "21781"), "lv03"),
-    **dict.fromkeys(("etrs89", "etrs", "chtrs95", "wgs84", "grs80", "ecef"), "global"),
-}
-_FILLERS = {
-    *(
-        "m",
-        "meter",
-        "metre",
-        "metres",
-        "meters",
-        "metri",
-        "deg",
-        "degrees",
-        "grad",
-        "dms",
-        "dd",
-        "utc",
-        "u",
-        "mum",
-        "msm",
-    ),
-    *("s", "koord", "koordinate", "coord", "coordinate", "coordonnee", "coordinata", "wert", "de", "du", "del", "di"),
-    *("mesure", "misura", "measured", "survey", "prov", "in", "geogr", "gps", "gnss"),
-}
+PAIRS = {("e", "n"): "lv95", ("lat", "lon"): "etrs89", ("x", "y"): None}
+"""The roles that place a point, and the frame that they suggest."""
+
+_SIGNS = str.maketrans(
+    {"φ": "phi", "λ": "lambda", "σ": " sigma ", "±": " sigma ", "º": " "} | dict.fromkeys("Δ∆δ", " delta ")
+)
+_ABOVE_SEA = re.compile(
+    r"\b(m ?ue? ?m|ue? m|ue?ber meer|m ?s ?(l ?)?m|s m|s ?l ?m|(m ?)?a ?(m ?)?s ?l|msl|(above )?(mean )?sea level)\b"
+)
+_WITH_FRAME = re.compile(r"\b([enxyhz])(lv95|lv03|ln02|lhn95|95|03|02)\b")
+_COMPOUND = re.compile(r"\b([enxy])(koord\w*|coord\w*)|\b(koord|coord)([enxy])\b")
 
 
 @dataclass(frozen=True)
 class Header:
     role: str | None
     system: str | None = None
-    """The height system that it names: ours, or "ellipsoid" (either one), "bessel" or "grs80"."""
+    """The height system that it names: ours, "physical" (any above the sea), "foreign", or "ellipsoid" (either
+    one), "bessel" or "grs80"."""
     position: str | None = None
     """The position frame that it names: lv95, lv03 or global."""
+    scale: float = 1.0
+    """Metres in its unit. Only a sigma or a pole may have another."""
+    is_weak: bool = False
+    """Any other header of its role goes before it, as Nummer before id."""
+
+
+def words_of(text: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:100]).translate(_SIGNS)
+    letters = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    return re.findall(r"[^\W_]+", letters.lower())
+
+
+def names_a_pair(headers: Sequence[Header]) -> bool:
+    roles = {header.role for header in headers}
+    return any(roles >= set(pair) for pair in PAIRS)
+
+
+def read_headers(names: Sequence[str]) -> list[Header]:
+    """Some headers can only be understood beside the others."""
+    words = [words_of(name) for name in names]
+    # Photogrammetry's X_est and Y_est are estimates. Only one axis could be the French for east.
+    estimates = sum(len(entry) == 2 and entry[0] in "xyz" and entry[1] == "est" for entry in words) > 1
+    headers = [Header(None) if estimates and entry[1:] == ["est"] else _of_words(tuple(entry)) for entry in words]
+    if names_a_pair(headers):
+        return headers
+    # In site_east, site_north and site_height, the first word says only what the table is about.
+    shared = [word for word, count in Counter(entry[0] for entry in words if len(entry) > 1).items() if count > 1]
+    readings = [
+        [
+            _of_words(tuple(entry[1:] or ["name"])) if entry[:1] == [subject] else header
+            for entry, header in zip(words, headers, strict=True)
+        ]
+        for subject in shared[:10]
+        if subject not in known.NO_SUBJECT and subject not in known.ACCURACY
+    ]
+    fitting = list(filter(names_a_pair, readings))
+    return fitting[0] if len(fitting) == 1 else headers
 
 
 def read_header(text: str) -> Header:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:100]).replace("φ", "phi").replace("λ", "lambda")
-    plain = unicodedata.normalize("NFKD", spaced.replace("º", " ")).encode("ascii", "ignore").decode().lower()
-    words = re.findall(r"[a-z0-9]+", plain)
-    joined = "".join(words)
-    if role := _EXACT.get(joined) or _ROLE_OF_WORD.get(joined):
-        return Header(role)
+    return _of_words(tuple(words_of(text)))
 
+
+@lru_cache(maxsize=1024)
+def _of_words(given: tuple[str, ...]) -> Header:
+    scale = next((known.UNITS[word] for word in given[1:] if word in known.UNITS), None)
+    bare = [word for at, word in enumerate(given) if not (at and (word in known.UNITS or word == "in"))]
+    joined = "".join(bare)
+    if joined in known.POLE or (len(bare) > 1 and {*bare} & known.POLE_PARTS and {*bare} <= known.POLE_PHRASE):
+        return Header("pole", scale=scale or 1.0)
+    if sigma := _sigma(bare, scale):
+        return sigma
+    if scale not in (None, 1.0):
+        return Header(None)
+    if role := known.ROLE_OF_WORD.get(joined):
+        return Header(role, is_weak=joined in known.WEAK)
+    return _of_phrase(" ".join(given))
+
+
+def _sigma(words: list[str], scale: float | None) -> Header | None:
+    if "".join(words) in known.SIGMA_IN_CENTIMETRES:
+        return Header("sigma_h", scale=scale or 0.01)
+    if "".join(words) in known.SIGMA or (len(words) == 2 and words[0] in ("s", "m") and words[1] in ("h", "z")):
+        return Header("sigma_h", scale=scale or 1.0, is_weak=words != ["sigma", "h"])
+    rest = {word for word in words if word not in known.ACCURACY and word not in known.FILLERS} - known.FRAME_WORDS
+    if not known.ACCURACY.intersection(words) or not rest:
+        return None
+    # The H in "H RMS" is as often horizontal.
+    is_vertical = rest <= known.VERTICAL or rest == {"x", "y", "z"} or (rest == {"h"} and {"gen", "sigma"} & {*words})
+    return Header("sigma_h", scale=scale or 1.0, is_weak=True) if is_vertical else None
+
+
+def _of_phrase(phrase: str) -> Header:
+    phrase = _ABOVE_SEA.sub("masl", _COMPOUND.sub(lambda found: f"{found[1] or found[4]} koord", phrase))
+    phrase = _WITH_FRAME.sub(_axis_and_frame, phrase)
     system = position = None
     roles = []
-    for word in words:
-        if word in _HEIGHT_SYSTEMS or word.startswith("chvrf"):
-            system = _HEIGHT_SYSTEMS.get(word, "chvrf")
-        elif word.startswith(("ellip", "elliss")) or word in ("ell", "hell"):
+    if (
+        "alt" in phrase.split()[1:] and known.ROLE_OF_WORD.get(phrase.split()[0]) == "h"
+    ):  # in "Höhe alt", it is the German for old
+        return Header(None)
+    for word in phrase.split():
+        if word in known.HEIGHT_SYSTEMS or word.startswith("chvrf"):
+            system = known.HEIGHT_SYSTEMS.get(word, "chvrf")
+        elif word.startswith(("ellip", "elliss")) or word in ("ell", "hell", "hae"):
             system = system or "ellipsoid"
+        elif word.startswith(("orthom", "ortom")) or word in ("ortho", "orth", "masl"):
+            system = system or "physical"
         elif word == "normal" and system == "lhn95":
             system = "lhn95-normal"
-        elif word in _POSITIONS:
-            position = _POSITIONS[word]
-        elif word not in _FILLERS:
-            roles.append(_ROLE_OF_WORD.get(word))
+        elif word in known.POSITIONS:
+            position = known.POSITIONS[word]
+        elif word not in known.FILLERS:
+            roles.append(known.ROLE_OF_WORD.get(word))
     # In "Y (Ost)" and "Z / Höhe", the word outranks the letter.
     different = set(roles) - {"x", "y", "z"} if len(set(roles)) == 2 and None not in roles else set(roles)
     role = different.pop() if len(different) == 1 else "h" if system and not roles else None
+    role = "h" if role == "z" and system else role
     if role == "h" and position == "global" and system in (None, "ellipsoid"):
         system = "grs80"
-    return Header("h" if role == "z" and system else role, system, position)
+    return Header(role, system, position)
+
+
+def _axis_and_frame(found: re.Match[str]) -> str:
+    """swisstopo's e95, y03, h02 and h95."""
+    axis, frame = found.groups()
+    years = {"02": "ln02", "95": "lhn95", "03": "lv03"} if axis in "hz" else {"95": "lv95", "03": "lv03"}
+    # Beside x95 and y95, z95 belongs to LV95 and says nothing of its height system.
+    return f"{axis} {'lv95' if found[0] == 'z95' else years.get(frame, frame)}"

@@ -10,6 +10,7 @@ from typing import BinaryIO
 from xml.sax.saxutils import escape
 
 from rover.formats.points.sheet import Sheet
+from rover.formats.wording import OK
 from rover.geodesy.errors import RoverError
 
 _EAST, _NORTH, _HEIGHT = (2_460_000, 2_870_000), (1_045_000, 1_310_000), (-200, 5000)
@@ -56,6 +57,10 @@ MODEL {model} (en) AT "https://swiss-rover.invalid/" VERSION "1" =
       Epoch: {model}.Epoch;
       SigmaHeight: 0.000 .. 1000.000 [INTERLIS.m];
       LocalFit: TEXT*{length};
+      /** Why there is no height. */
+      Status: TEXT;
+      /** What qualifies a point that stands. */
+      Warning: TEXT;
     END Point;
   END Points;
 END {model}.
@@ -67,7 +72,7 @@ def _identifier(frame_name: str) -> str:
 
 
 def model_name(frame_name: str) -> str:
-    return f"SwissRover_{_identifier(frame_name)}_V1"
+    return f"SwissRover_{_identifier(frame_name)}_V2"
 
 
 def model_text(frame_name: str) -> bytes:
@@ -85,25 +90,26 @@ def write_xtf(sheet: Sheet, file: BinaryIO) -> None:
         f"<ili:headersection><ili:models><ili:model>{model}</ili:model></ili:models>"
         f'<ili:sender>swiss-rover</ili:sender></ili:headersection>\n<ili:datasection><Points ili:bid="b1">\n'.encode()
     )
-    for number, row in enumerate(sheet.placed_rows(), 1):
+    for number, row in enumerate(sheet.placed_rows(holds=("name", "type", "code", "sigma_h")), 1):
         e, n, h = row.coordinates
+        name, code = sheet.name(row), sheet.text(row, "code")
         within = (
             low <= value <= high or math.isnan(value) for value, (low, high) in ((e, _EAST), (n, _NORTH), (h, _HEIGHT))
         )
-        if not all(within) or max(len(row.name), len(row.code)) > _TEXT_LENGTH:
-            raise RoverError(
-                f"The point {row.name[:40]!r} is beyond the INTERLIS model's ranges, or its name too long."
-            )
+        if not all(within) or max(len(name), len(code)) > _TEXT_LENGTH:
+            raise RoverError(f"The point {name[:40]!r} is beyond the INTERLIS model's ranges, or its name too long.")
         elements = {
-            "Identifier": _text(row.name) or str(number),
-            "Code": _text(row.code),
+            "Identifier": _text(name) or str(number),
+            "Code": _text(code),
             "Position": f"<geom:coord><geom:c1>{e:.3f}</geom:c1><geom:c2>{n:.3f}</geom:c2></geom:coord>",
             "Height": "" if math.isnan(h) else f"<geom:coord><geom:c1>{h:.3f}</geom:c1></geom:coord>",
             "Epoch": "" if math.isnan(h + row.epoch) else f"{row.epoch:.2f}",
             "SigmaHeight": f"{row.sigma_h:.3f}" if row.sigma_h <= 1000 else "",
             "LocalFit": _text(sheet.fit or ""),
+            "Status": "" if row.status == OK else _text(row.status),
+            "Warning": _text(row.warning),
         }
-        content = "".join(f"<{name}>{text}</{name}>" for name, text in elements.items() if text)
+        content = "".join(f"<{tag}>{text}</{tag}>" for tag, text in elements.items() if text)
         file.write(f'<Point ili:tid="p{number}">{content}</Point>\n'.encode())
     file.write(b"</Points></ili:datasection>\n</ili:transfer>\n")
 

@@ -1,121 +1,99 @@
-"""Finds a table's header, and which column holds what."""
+"""Which column holds what. Under a header, that follows from its name or the user's word, and never from its place."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from rover.formats.points.guess import looks_like, same_kind
-from rover.formats.points.headers import Header, read_header
-from rover.formats.points.numbers import is_missing, is_number, possible_values
+from rover.formats.points.guess import same_kind
+from rover.formats.points.headers import PAIRS, Header, names_a_pair, read_headers
+from rover.formats.points.height_column import HeightColumn, Sampled, find_height
+from rover.formats.points.options import ROLES
+from rover.formats.points.shape import Rows, Shape, coordinate_pairs
 from rover.geodesy.errors import RoverError
-from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
+from rover.geodesy.frames import Frame
 
-Rows = Sequence[Sequence[str]]
-
-_PAIRS = {("e", "n"): "lv95", ("lat", "lon"): "etrs89", ("x", "y"): None}
 _ROWS_JUDGED = 30
+_BY_NAME = {*ROLES, "date", "epoch_ellipsoid", "reason"} - {*"enxyzh", "lat", "lon"}
+
+
+class NoSuchColumnError(RoverError):
+    def __init__(self, message: str, role: str = "") -> None:
+        super().__init__(message)
+        self.role = role
 
 
 @dataclass(frozen=True)
 class Layout:
     names: list[str]
-    first_row: int
-    """Of the data."""
-    titles: int
-    """The rows above the header or the data."""
+    headers: list[Header]
     roles: dict[str, int]
+    height: HeightColumn
 
 
-def header_row(rows: Rows, chosen: dict[str, str]) -> int | None:
-    """The first row that names a pair of coordinates, or all the columns that the user named."""
-    named = {name.strip().lower() for name in chosen.values() if name and not name.isdecimal()}
-    for index, row in enumerate(rows):
-        if any(map(is_number, row)) and coordinate_columns([row]):
-            continue
-        roles = {read_header(cell).role for cell in row}
-        if any(roles >= set(pair) for pair in _PAIRS) or (named and named <= {cell.strip().lower() for cell in row}):
-            return index
-    return None
-
-
-def coordinate_columns(rows: Rows) -> tuple[tuple[int, str, bool], int] | None:
-    """The first column, frame and swap of the neighbouring cells that most often look like Swiss coordinates."""
-    votes: Counter[tuple[int, str, bool]] = Counter()
-    for row in rows:
-        values = [possible_values(cell) for cell in row[:50]]
-        votes.update((at, *found) for at in range(len(values)) if (found := looks_like(values[at : at + 3])))
-    return min(votes.items(), key=lambda vote: (-vote[1], vote[0][2], vote[0][0]), default=None)
-
-
-def find_layout(rows: Rows, frame: Frame, chosen: dict[str, str]) -> Layout:
-    header = header_row(rows, chosen)
-    first_row, titles = (header + 1, header) if header is not None else _data_start(rows)
-    data = rows[first_row:]
-    names = [cell.strip() for cell in rows[titles]] if first_row > titles else [""] * max(map(len, data))
-    # Separators at the ends of the lines make no column.
-    while len(names) > 2 and not names[-1] and not any("".join(row[len(names) - 1 :]).strip() for row in data):
-        names.pop()
-    headers = [read_header(name) for name in names]
-    roles = {role: _column_named(name, names) for role, name in chosen.items() if name}
-    wanted = frame.columns if frame.is_geocentric else frame.columns[:2]
-    if not all(role in roles for role in wanted):
-        found = _by_header(headers, data, frame) if header is not None else _by_value(data, frame, names)
-        roles = found | roles
-    if not frame.is_geocentric and "h" not in chosen and "h" not in roles:
-        roles |= _height_column(headers, names, frame)
-    for index, entry in enumerate(headers):
-        if entry.role and entry.role not in (*chosen, *"enxyzh", "lat", "lon") and index not in roles.values():
-            roles.setdefault(entry.role, index)
-    first = next((index for index in range(len(names)) if any("".join(row[index : index + 1]) for row in data)), 0)
-    if first not in roles.values() and headers[first].role is None:
-        roles.setdefault("name", first)
-    roles = {role: index for role, index in roles.items() if chosen.get(role) != ""}
+def find_layout(shape: Shape, data: Rows, frame: Frame, chosen: Mapping[str, str], has_geometry: bool) -> Layout:
+    names, headers = shape.names, read_headers(shape.names)
+    cells = [[row[at].strip() if at < len(row) else "" for row in data] for at in range(len(names))]
+    roles = {role: column_named(role, name, names) for role, name in chosen.items() if name}
+    placing = frame.columns if frame.is_geocentric else frame.columns[:2]
+    if not all(role in roles for role in placing):
+        filled = [row for row in data if sum(any(map(str.isdigit, cell)) for cell in row) > 1]
+        judged = filled[:_ROWS_JUDGED] + filled[_ROWS_JUDGED:][-_ROWS_JUDGED:]
+        found = _by_header(headers, judged, frame) if names_a_pair(headers) else _by_value(judged, frame, shape)
+        roles = {role: at for role, at in found.items() if role not in chosen} | roles
+    if missing := [role for role in placing if role not in roles]:
+        raise RoverError(f"A point needs its {missing[0]}. Name that column with --column {missing[0]}=HEADER.")
     if len({roles[role] for role in frame.columns if role in roles}) < sum(role in roles for role in frame.columns):
         raise RoverError("One column is named for two coordinates. Check --column.")
-    role_of = {index: role for role, index in roles.items()}
-    names = [name or role_of.get(index, f"column{index + 1}") for index, name in enumerate(names)]
-    return Layout(names, first_row, titles, roles)
+
+    height = HeightColumn(None)
+    if not frame.is_geocentric and chosen.get("h") != "":
+        height = find_height(Sampled(shape, headers, cells, roles, has_geometry), frame)
+        roles |= {} if height.index is None else {"h": height.index}
+    by_rank = sorted(
+        range(len(names)), key=lambda at: (headers[at].role == "name" and not any(cells[at]), headers[at].is_weak)
+    )
+    for at in by_rank:
+        role = headers[at].role
+        if role in _BY_NAME and role not in chosen and at not in roles.values():
+            roles.setdefault(role, at)
+    if {"name", "type", "origin", "rest"} <= set(names) and "type" not in chosen:  # LTOP's, and no other kind of type
+        roles["type"] = names.index("type")
+    first = next((at for at, column in enumerate(cells) if any(column)), 0)
+    if not shape.has_header and "name" not in chosen and first not in roles.values():
+        roles["name"] = first
+    role_of = {at: role for role, at in roles.items()}
+    return Layout([name or role_of.get(at, f"column{at + 1}") for at, name in enumerate(names)], headers, roles, height)
 
 
-def _data_start(rows: Rows) -> tuple[int, int]:
-    """With no header that we know: the first row of data, and the number of title rows."""
-    first = next((index for index, row in enumerate(rows) if coordinate_columns([row])), None)
-    if first is None:
-        first = next((index for index, row in enumerate(rows) if sum(map(is_number, row)) >= 2), 0)
-    width = sum(1 for cell in rows[first] if cell.strip())
-    # A row with a slip in its coordinates is still data, and must be reported as such.
-    while first and len(rows[first - 1]) == len(rows[first]) and any(map(is_number, rows[first - 1])):
-        first -= 1
-    has_header = first > 0 and len(rows[first - 1]) >= len(rows[first]) and sum(map(bool, rows[first - 1])) >= width
-    return first, first - has_header
-
-
-def _column_named(name: str, names: list[str]) -> int:
+def column_named(role: str, name: str, names: list[str]) -> int:
     lowered = [entry.lower() for entry in names]
-    if name.strip().lower() in lowered:
-        return lowered.index(name.strip().lower())
+    for wanted in name.strip().lower(), f"{name.strip().lower()} (property)":
+        if wanted in lowered:
+            return names.index(name.strip()) if name.strip() in names else lowered.index(wanted)
     if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= len(names):
         return int(name) - 1
-    raise RoverError(f"There is no column {name!r}. The file has {len(names)}: {', '.join(names)}.")
+    raise NoSuchColumnError(f"There is no column {name!r}. The file has {len(names)}: {', '.join(names)}.", role)
 
 
-def _by_value(data: Rows, frame: Frame, names: list[str]) -> dict[str, int]:
-    found = coordinate_columns(data[:_ROWS_JUDGED])
-    if found is None:
-        example = " ".join(f"--column {role}={number}" for number, role in enumerate(frame.columns, 2))
+def _by_value(data: Rows, frame: Frame, shape: Shape) -> dict[str, int]:
+    """Within Switzerland a coordinate can be told by its size, which no height can."""
+    found = coordinate_pairs(data)
+    example = " ".join(f"--column {role}={number}" for number, role in enumerate(frame.columns, 2))
+    if not found:
         raise RoverError(
             f"No header names the coordinates, and no columns look like Swiss ones. Name them, as in {example}. "
             "If the columns run together, give --separator."
         )
-    (at, position, swapped), _ = found
-    if not same_kind(position, frame.position):
-        raise RoverError(f"The coordinates look like {position}, not {frame.position}. Check the frame given for them.")
+    fitting = [pair for pair, rows in found if same_kind(pair.position, frame.position) and 2 * rows >= found[0][1]]
+    if not fitting:
+        looks = found[0][0].position
+        raise RoverError(f"The coordinates look like {looks}, not {frame.position}. Check the frame given for them.")
+    at, _, swapped = fitting[0]
+    if shape.has_header and any(abs(other.at - at) > 1 for other in fitting):
+        raise RoverError(f"Several columns look like coordinates, and no header names them. Choose, as in {example}.")
     first, second, third = frame.columns
-    roles = {first: at + swapped, second: at + (not swapped)}
-    cells = [row[at + 2] for row in data if len(row) > at + 2 and not is_missing(row[at + 2])]
-    named = at + 2 < len(names) and read_header(names[at + 2]).role is not None
-    if frame.is_geocentric or (cells and not named and 2 * sum(map(is_number, cells)) >= len(cells)):
-        roles[third] = at + 2
+    roles = {first: at + swapped, second: at + (not swapped)} | ({third: at + 2} if frame.is_geocentric else {})
+    if max(roles.values()) >= len(shape.names):
+        raise RoverError("The header has fewer cells than the rows. Complete it, or remove it.")
     return roles
 
 
@@ -144,38 +122,15 @@ def _by_header(headers: list[Header], data: Rows, frame: Frame) -> dict[str, int
     x, y = column("x"), column("y")
     if x is not None and y is not None and not frame.is_geocentric:
         # Surveyors call east Y, and GIS calls it X. The values tell.
-        found = coordinate_columns([[row[y], row[x]] for row in data[:_ROWS_JUDGED] if len(row) > max(x, y)])
-        return {first: x, second: y} if found and found[0][2] else {first: y, second: x}
+        found = coordinate_pairs([[row[y], row[x]] for row in data if len(row) > max(x, y)])
+        return {first: x, second: y} if found and found[0][0].swapped else {first: y, second: x}
 
-    looks = coordinate_columns(data[:_ROWS_JUDGED])
+    looks = coordinate_pairs(data)
     roles = {header.role for header in headers}
-    other = looks[0][1] if looks else next((name for pair, name in _PAIRS.items() if name and roles >= set(pair)), None)
+    suggested = next((name for pair, name in PAIRS.items() if name and roles >= set(pair)), None)
+    other = looks[0][0].position if looks else suggested
     hint = f" The coordinates look like {other}." if other and not same_kind(other, frame.position) else ""
     raise RoverError(
         f"The header has no columns {first} and {second} of {frame.position}.{hint} "
         f"Check the frame, or name them with --column {first}=HEADER."
     )
-
-
-def _height_column(headers: list[Header], names: list[str], frame: Frame) -> dict[str, int]:
-    """One that names our height system, or else the only one that names none."""
-    if frame.height != "ellipsoid":
-        systems = ["chvrf" if frame.height in CHVRF_HEIGHTS else frame.height]
-    elif not frame.is_projected:
-        systems = ["grs80", "ellipsoid"]
-    else:  # beside latitude and longitude, an "ellipsoidal height" is theirs and not Bessel's
-        systems = ["bessel"] + ["ellipsoid"] * all(header.role != "lat" for header in headers)
-    has_xyz = {"x", "y", "z", "h"} <= {header.role for header in headers}
-    for system in (*systems, None):
-        found = [
-            index
-            for index, header in enumerate(headers)
-            if header.system == system and (header.role == "h" or (header.role == "z" and not has_xyz))
-        ]
-        exact = [index for index in found if names[index] == "h"]
-        if len(exact or found) > 1:
-            listed = " and ".join(repr(names[index]) for index in found)
-            raise RoverError(f"Both {listed} could be the height. Choose one with --column h=HEADER.")
-        if found:
-            return {"h": (exact or found)[0]}
-    return {}

@@ -3,9 +3,14 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
+
+from rover.formats.cells import Cells
+from rover.geodesy.arrays import Floats
 
 _MISSING = {"", "-", "--", "–", "na", "n/a", "#n/a", "#nv", "nan", "null", "none"}
 _DECORATION = str.maketrans(dict.fromkeys("'’‘`´ʼ \xa0\u202f\u2009", "'") | {"−": "-", "–": "-"})
@@ -17,6 +22,8 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?", re.ASCII),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?", re.ASCII),
 }
+_LONGEST_PLAIN, _EXACT_DIGITS = 24, 15
+_POWERS = np.array([float(10**power) for power in range(_LONGEST_PLAIN + 1)])
 _OTHER = {".": ",", ",": "."}
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
@@ -111,6 +118,47 @@ class Spelling:
         if grouped and not self.grouped:
             raise CellError(f"can be {min(values):g} or {max(values):g}: say which with --decimal")
         return value
+
+    def column(self, cells: Sequence[str], sizes: Range) -> tuple[Floats, dict[int, str]]:
+        """What `number` gives for each cell: NaN where it fails, and then its message by the cell's place."""
+        packed = Cells.of(cells)
+        values = _plain_values(packed, self.decimal or ".")
+        magnitudes, errors = np.abs(values), {}
+        is_settled = ((magnitudes >= sizes.low) & (magnitudes <= sizes.high)) | (packed.lengths == 0)
+        for index in np.flatnonzero(~is_settled).tolist():
+            try:
+                values[index] = self.number(cells[index], sizes)
+            except CellError as error:
+                values[index], errors[index] = math.nan, str(error)
+        return values, errors
+
+
+def _plain_values(cells: Cells, decimal: str) -> Floats:
+    """Of the cells that hold nothing but a sign, digits and one decimal mark, all at once. NaN for the others."""
+    spelled = cells.spelled(_LONGEST_PLAIN)
+    places = np.ascontiguousarray(spelled.T)
+    digits = places - np.uint8(ord("0"))
+    is_digit, is_mark = digits < 10, places == ord(decimal)
+    is_negative = places[0] == ord("-")
+    counted, marks = is_digit.sum(axis=0, dtype=np.uint8), is_mark.sum(axis=0, dtype=np.uint8)
+    is_plain = (
+        (counted > 0) & (marks <= 1) & (counted + marks + (is_negative | (places[0] == ord("+"))) == cells.lengths)
+    )
+
+    whole, decimals, is_fraction = np.zeros(len(cells)), np.zeros(len(cells), np.uint8), np.zeros(len(cells), bool)
+    for digit, factor, mark in zip(digits * is_digit, is_digit * np.uint8(9) + np.uint8(1), is_mark, strict=True):
+        whole *= factor
+        whole += digit
+        decimals += is_fraction & (factor > 1)
+        is_fraction |= mark
+    # Both numbers are exact, so their quotient is rounded as float() rounds.
+    values: Floats = whole / _POWERS[decimals]
+    values[is_negative] *= -1
+    if (is_long := is_plain & (counted > _EXACT_DIGITS)).any():
+        texts = np.where(spelled[is_long] == ord(decimal), np.uint8(ord(".")), spelled[is_long])
+        values[is_long] = texts.view(f"S{texts.shape[1]}")[:, 0].astype(np.float64)
+    values[~is_plain] = math.nan
+    return values
 
 
 def _angle(cell: str) -> float:

@@ -1,5 +1,6 @@
 """What a user can say about a file where its content leaves a doubt, and the limits on its size."""
 
+import re
 from dataclasses import dataclass, field
 
 from rover.geodesy.errors import RoverError
@@ -9,7 +10,10 @@ LARGEST_IN_MEMORY = 256 * 2**20
 """For GeoJSON, and for xlsx once unpacked."""
 LONGEST_LINE = 65_536
 
-ROLES = ("name", "e", "n", "lat", "lon", "x", "y", "z", "h", "epoch", "sigma_h", "frame", "code", "note")
+ROLES = (
+    *("name", "e", "n", "lat", "lon", "x", "y", "z", "h", "epoch", "sigma_h", "code", "note", "type"),
+    *("frame", "fit", "fix", "status", "warning", "verdict"),
+)
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -22,6 +26,10 @@ class ReadOptions:
     sheet: str | None = None
     columns: dict[str, str] = field(default_factory=dict)
     """By role: a header, a number from 1, or nothing to say that there is no such column."""
+    layers: tuple[str, ...] = ()
+    """Of a drawing. With none, all are read."""
+    offset: tuple[float, float] | None = None
+    """Added to east and north, for a file that leaves out their leading digits."""
 
     def __post_init__(self) -> None:
         if self.separator is not None:
@@ -34,3 +42,12 @@ class ReadOptions:
             raise RoverError("--date-order is dmy or mdy.")
         if unknown := [role for role in self.columns if role not in ROLES]:
             raise RoverError(f"--column takes ROLE=HEADER with a role out of {', '.join(ROLES)}, not {unknown[0]!r}.")
+
+
+def parse_offset(text: str | None) -> tuple[float, float] | None:
+    if not text:
+        return None
+    parts = re.fullmatch(r" *(\d{1,7}(?:\.\d+)?) *[,/ ] *(\d{1,7}(?:\.\d+)?) *", text.replace("'", ""), re.ASCII)
+    if not parts:
+        raise RoverError("--offset takes the metres to add to east and north, as in 2600000,1100000.")
+    return float(parts[1]), float(parts[2])

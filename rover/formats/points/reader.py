@@ -2,71 +2,106 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+import shlex
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, partial
-from itertools import chain, islice
 from typing import BinaryIO
 
 import numpy as np
 
-from rover.formats.points.dates import date_order_of, read_epoch
+from firmware_bridge.messages.fix import Quality
+from rover.formats.cells import Cells
+from rover.formats.points.blocks import Block, Ragged, parts_from
 from rover.formats.points.guess import looks_like, same_kind
+from rover.formats.points.head import read_head
 from rover.formats.points.layout import find_layout
-from rover.formats.points.numbers import DEGREES, METRES_ACROSS, METRES_UP, CellError, Range, Spelling, is_number
+from rover.formats.points.numbers import is_number
 from rover.formats.points.options import ReadOptions
-from rover.formats.points.table import Row, read_rows
+from rover.formats.points.row_doubts import RowDoubts, Rows, unreadable
+from rover.formats.points.testimony import REMEDY, Testimony
+from rover.formats.points.values import Values
 from rover.geodesy.arrays import Floats
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
+from rover.survey.doubts import Doubt, no_number, warning
 
-_SAMPLE_ROWS = 200
-_BATCH_ROWS, _BATCH_CHARACTERS = 8192, 4_000_000
-_HEIGHT_FRAME = re.compile(r"(LN02|NF02|LHN95|RAN95|CHVRF.*|\w+ ellipsoid)( normal)?", re.IGNORECASE)
 _UNIT = re.compile(r"[\[(]?(m|°|deg|)[\])]?|[-=_]+")
+_GUARD = re.compile(r"^'(?=\s*[=+\-@])")
 
 
 @dataclass(frozen=True)
 class Batch:
-    lines: list[int]
-    cells: list[list[str]]
-    """Each as wide as the header."""
+    lines: Sequence[int]
+    columns: list[Sequence[str]]
+    """One for each of the reader's names."""
     numbers: dict[str, Floats]
-    """The frame's columns, epoch and sigma_h, as far as the file has them. NaN where a cell is empty."""
-    problems: list[str | None]
+    """The frame's columns, epoch and sigma_h, as far as the file has them. NaN where a cell gives none."""
+    doubts: RowDoubts
+    undated: dict[int, Doubt]
+    """By row: why its epoch could not be read. Whether that matters depends on where the point goes."""
+    fixes: list[tuple[Quality, Rows]]
+    """The rows of each kind of GNSS solution that the file names."""
 
 
 class PointReader:
     def __init__(self, file: BinaryIO, frame: Frame, chvrf_name: str, options: ReadOptions) -> None:
         """`file` must be seekable. `frame` is the one that the user says the points are in."""
-        self.frame, self.height_name = frame, frame.height_name(chvrf_name)
+        self.height_name = frame.height_name(chvrf_name)
         self.notes: list[str] = []
-        rows = read_rows(file, options, self.notes)
-        sample = list(islice(rows, _SAMPLE_ROWS))
-        if not sample:
-            raise RoverError("The file is empty.")
-        layout = find_layout([cells for _, cells in sample], frame, options.columns)
-        self.names, self.roles = layout.names, layout.roles
-        self._header = sample[layout.titles][1] if layout.first_row > layout.titles else None
-        self._rows = chain(sample[layout.first_row :], rows)
-        if layout.titles:
-            self.notes.append(f"The text above line {sample[layout.titles][0]} was taken for a title and left out.")
-        data = [cells for _, cells in sample[layout.first_row :]]
+        self.head = head = read_head(file, options, self.notes)
+        table, shape, data = head.table, head.shape, [cells for _, cells in head.data]
+        against = table.contradiction and table.contradiction(frame, self.height_name)
+        if against and options.columns.get("frame") != "":
+            raise RoverError(f"{against.removesuffix('.')}: {REMEDY}")
+        if options.offset and not frame.is_projected:
+            raise RoverError("--offset is for lv95 and lv03.")
+        self._offset, self.has_geometry = options.offset, table.has_geometry
+        layout = find_layout(shape, data, frame, options.columns, table.has_geometry)
+        self.names, self.roles, self.height_column = layout.names, layout.roles, layout.height
+        self.sample = [list(map(unguarded, cells)) for cells in Ragged(range(len(data)), data).columns(len(self.names))]
+        """The first rows, by column."""
+        self._header = head.sample[shape.titles][1] if shape.has_header else None
 
-        def sampled(role: str) -> list[str]:
-            return [cells[self.roles[role]] for cells in data if role in self.roles and self.roles[role] < len(cells)]
+        self.testimony = Testimony(layout, self.sample, frame, chvrf_name, options.columns)
+        self.frame = self.testimony.fitted(frame)
+        titles = [cell for _, cells in head.sample[: shape.titles] for cell in cells if cell.strip()]
+        self.testimony.check_title(" ".join([table.statement, *titles]))
+        if titles:
+            self.notes.append(f"The text above line {head.sample[shape.titles][0]} was taken for a title and left out.")
+        self._choose_epoch_column(options)
+        self.values = Values(layout, self.sample, frame, options, table)
+        self._note_columns()
 
-        sizes = {role: _sizes_of(role) for role in (*frame.columns, "sigma_h") if role in self.roles}
-        spelling = Spelling.of((cell, size) for role, size in sizes.items() for cell in sampled(role))
-        spelling = Spelling(options.decimal, True) if options.decimal else spelling
-        self._readers: dict[str, Callable[[str], float]] = {
-            role: partial(spelling.number, sizes=size) for role, size in sizes.items()
-        }
-        self._choose_epoch_column(sampled, options)
-        if "epoch" in self.roles:
-            order = options.date_order or date_order_of(sampled("epoch"))
-            self._readers["epoch"] = partial(read_epoch, order=order)
-        used = [role for role in (*frame.columns, "epoch") if role in self.roles]
+    def _choose_epoch_column(self, options: ReadOptions) -> None:
+        roles, frame = self.roles, self.frame
+        if "epoch" in options.columns:
+            return
+        if self.testimony.is_beside and "epoch_ellipsoid" in roles and frame.height == "ellipsoid":
+            roles["epoch"] = roles["epoch_ellipsoid"]
+        stated = {cell.strip() for cell in self.sample[roles["epoch"]]} if "epoch" in roles else set()
+        if frame.epoch is not None and stated - {"", str(frame.epoch)}:
+            self.notes.append(
+                f"The file's column {self.names[roles['epoch']]} goes before the epoch in {frame}. "
+                "--column epoch= would ignore it."
+            )
+        # "Datum" may also be a geodetic one, and "time" a time of day.
+        is_dated = "date" in roles and any(
+            re.search(r"\d{4}|\d[-./]\d+[-./]\d", cell) and not re.match(r"[A-Za-z]+\d", cell)
+            for cell in self.sample[roles["date"]]
+        )
+        if "epoch" in roles or frame.epoch is not None or not is_dated:
+            return
+        if frame.height == "ellipsoid":
+            roles["epoch"] = roles["date"]
+        elif "h" in roles and frame.fit is None:
+            name = self.names[roles["date"]]
+            self.notes.append(
+                f"The dates in {name} are not taken for the epoch of {self.height_name} heights. "
+                f"If these were measured by GNSS on those days, use --column {shlex.quote(f'epoch={name}')}."
+            )
+
+    def _note_columns(self) -> None:
+        used = [role for role in (*self.frame.columns, "epoch", "sigma_h") if role in self.roles]
         if self._header is None or any(self.names[self.roles[role]].lower() != role for role in used):
             where = (
                 f"{role} from column {self.roles[role] + 1}" + f" ({self.names[self.roles[role]]})" * bool(self._header)
@@ -74,102 +109,120 @@ class PointReader:
             )
             self.notes.append(f"Reading {', '.join(where)}.")
 
-    def _choose_epoch_column(self, sampled: Callable[[str], list[str]], options: ReadOptions) -> None:
-        roles = self.roles
-        if "epoch" in options.columns:
-            return
-        if "frame" in roles and "h" in self.names and roles.get("h") != self.names.index("h"):
-            # Our own files: frame, epoch and sigma_h describe their column h, which is not the one being read.
-            for role in "frame", "epoch", "sigma_h":
-                roles.pop(role, None)
-            self._readers.pop("sigma_h", None)
-            if "epoch_ellipsoid" in roles:
-                roles["epoch"] = roles["epoch_ellipsoid"]
-        # "Datum" may also be a geodetic one, and "time" a time of day.
-        is_date = any(
-            re.search(r"\d{4}|\d[-./]\d+[-./]\d", cell) and not re.match(r"[A-Za-z]+\d", cell)
-            for cell in sampled("date")
+    @property
+    def is_process_file(self) -> bool:
+        """Whether it reads the receiver's own position out of the rows that `rover process` wrote."""
+        is_global = self.frame.height == "ellipsoid" and not self.frame.is_projected
+        return self.testimony.is_ours and self.testimony.is_beside and "epoch_ellipsoid" in self.roles and is_global
+
+    def missing_heights(self) -> str:
+        """For a file with no height column: a clause that says what there is instead, and the remedy."""
+        instead = self.height_column.question or f"the file has {', '.join(self.names)}"
+        return (
+            f"no column is known to hold them in {self.height_name}: {instead}. "
+            "Check the frame, or name the column with --column h=HEADER"
         )
-        if "epoch" not in roles and self.frame.epoch is None and is_date:
-            roles["epoch"] = roles["date"]
 
     def batches(self) -> Iterator[Batch]:
-        rows: list[Row] = []
-        characters = 0
-        for row in self._rows:
-            rows.append(row)
-            characters += sum(map(len, row[1])) + 8 * len(self.names)
-            if len(rows) == _BATCH_ROWS or characters > _BATCH_CHARACTERS:
-                yield self._batch(rows)
-                rows, characters = [], 0
-        if rows:
-            yield self._batch(rows)
+        comments: list[str] = []
+        data = self.head.data
+        for block in parts_from(data[0][0], self.head.table.blocks, len(self.names)) if data else ():
+            if batch := self._batch(block, comments):
+                yield batch
+        if comments:
+            self.notes.append(f"Comment lines were left out, the first being {comments[0][:60]!r}.")
 
-    def _batch(self, rows: list[Row]) -> Batch:
-        width, readers = len(self.names), [(self.roles[role], read) for role, read in self._readers.items()]
-        frame_column, unread = self.roles.get("frame"), [math.nan] * len(readers)
-        lines, table, values, problems = [], [], [], []
-        for line, given in rows:
-            cells = given if len(given) == width else given[:width] + [""] * (width - len(given))
-            numbers, problem = [], None
-            try:
-                for column, read in readers:
-                    numbers.append(read(cells[column]))
-                if math.isnan(numbers[0] + numbers[1]):
-                    problem = "a coordinate is missing"
-            except CellError as error:
-                problem = f"{self.names[column]} {cells[column].strip()[:40]!r} {error}"
-            if problem and self._is_no_point(given, cells):
-                continue
-            if len(given) > width and any(map(str.strip, given[width:])):
-                cells[-1] = " ".join(given[width - 1 :])
-                problem = (
-                    f"it has {len(given)} cells, not {width}: quote text or decimal commas that hold the separator"
+    def _batch(self, block: Block, comments: list[str]) -> Batch | None:
+        frame, count = self.frame, len(block.lines)
+        columns = block.columns(len(self.names))
+        placing = frame.columns if frame.is_geocentric else frame.columns[:2]
+        read = {role: self.values.coordinate(columns, role) for role in placing}
+        numbers = {role: values for role, (values, _) in read.items()}
+        unplaced = np.flatnonzero(np.isnan(numbers[placing[0]] + numbers[placing[1]])).tolist()
+        if no_points := {index for index in unplaced if self._is_no_point(block.row(index), comments)}:
+            kept = [index for index in range(count) if index not in no_points]
+            rest = Ragged([block.lines[index] for index in kept], [block.row(index) for index in kept])
+            return self._batch(rest, comments) if kept else None
+
+        numeric = {self.roles[role] for role in frame.columns if role in self.roles}
+        columns = [cells if at in numeric else _unguarded(cells) for at, cells in enumerate(columns)]
+        doubts = RowDoubts(count)
+        problems = {index: doubt for _, errors in reversed(read.values()) for index, doubt in errors.items()}
+        for index, problem in (problems | self._overflowing(block, columns)).items():
+            doubts.add_at(index, problem)
+        self.testimony.add_conflicts(columns, doubts)
+        unusable = doubts.without_number()
+        self.testimony.add_doubts(columns, doubts)
+        if unplaced:
+            doubts.add(no_number("no_coordinate"), np.isnan(sum(numbers.values())) & ~doubts.without_number())
+        for role, offset in zip(placing, self._offset or (), strict=False):
+            numbers[role] += offset
+        if "h" in self.roles and not frame.is_geocentric:
+            numbers["h"] = self.values.heights(columns, doubts)
+            if self.height_column.overruled:
+                said = warning("header_overruled", said=self.height_column.overruled, frame=self.height_name)
+                doubts.add(said, ~unusable)
+        for values in numbers.values():
+            values[unusable] = math.nan
+        undated: dict[int, Doubt] = {}
+        if "epoch" in self.roles:
+            numbers["epoch"], undated = self.values.epochs(columns, self.roles["epoch"])
+        if "sigma_h" in self.roles:
+            numbers["sigma_h"] = self.values.sigmas(columns, self.roles["sigma_h"], doubts)
+        fixes = self.testimony.fixes(columns)
+        for quality, rows in fixes:
+            if quality is not Quality.FIXED:
+                doubts.add(warning("not_fixed", fix=quality.value), rows)
+        return Batch(block.lines, columns, numbers, doubts, undated, fixes)
+
+    def _overflowing(self, block: Block, columns: list[Sequence[str]]) -> dict[int, Doubt]:
+        """The cells beyond the header's go into its last column, so that none is lost."""
+        width, problems = len(columns), {}
+        if wide := [index for index in block.wider_than(width) if any(map(str.strip, block.row(index)[width:]))]:
+            columns[-1] = last = list(columns[-1])
+            for index in wide:
+                row = block.row(index)
+                last[index] = " ".join(row[width - 1 :])
+                problems[index] = unreadable(
+                    f"it has {len(row)} cells, not {width}: quote text or decimal commas that hold the separator"
                 )
-            elif frame_column is not None and not problem:
-                problem = _frame_conflict(cells[frame_column], self.height_name)
-            lines.append(line)
-            table.append(cells)
-            values.append(unread if problem else numbers)
-            problems.append(problem and f"line {line}: {problem}")
-        columns = np.array(values, np.float64).reshape(-1, len(readers)).T
-        return Batch(lines, table, dict(zip(self._readers, columns, strict=True)), problems)
+        return problems
 
-    def _is_no_point(self, given: list[str], cells: list[str]) -> bool:
-        """A comment, a row of units, or the header once more."""
-        coordinates = [cells[self.roles[role]] for role in self.frame.columns[:2]]
-        is_comment = given[0].lstrip().startswith(("#", "//")) and not any(map(is_number, coordinates))
-        return is_comment or given == self._header or all(_UNIT.fullmatch(cell.strip()) for cell in given)
+    def _is_no_point(self, row: list[str], comments: list[str]) -> bool:
+        """An empty row, a comment, a row of units, or the header once more."""
+        if row == self._header or all(_UNIT.fullmatch(cell.strip()) for cell in row):
+            return True
+        coordinates = [row[at] for role in self.frame.columns[:2] if (at := self.roles[role]) < len(row)]
+        if not row[0].lstrip().startswith(("#", "//")) or any(map(is_number, coordinates)):
+            return False
+        self.testimony.check_title(text := " ".join(row).strip())
+        comments[:] = comments or [text]
+        return True
 
-    def text(self, cells: list[str], role: str) -> str:
-        """A name, code or note, without the apostrophe that keeps a spreadsheet from running it."""
-        text = cells[self.roles[role]].strip() if role in self.roles else ""
-        return text[1:] if re.match(r"'[=+\-@]", text) else text
+    def texts(self, batch: Batch, role: str) -> list[str]:
+        """The names, codes or notes; empty where the file has none. A name includes LTOP's point type."""
+        texts = [cell.strip() for cell in batch.columns[self.roles[role]]] if role in self.roles else None
+        if texts and role == "name" and "type" in self.roles:
+            return [f"{name} {kind}".strip() for name, kind in zip(texts, self.texts(batch, "type"), strict=True)]
+        return texts or [""] * len(batch.lines)
 
-    def hint(self, batch: Batch, index: int) -> str:
+    def hint(self, batch: Batch, index: int) -> Doubt | None:
         """For a point that cannot be in the stated frame: what it looks like instead."""
         found = looks_like([[batch.numbers[role][index]] for role in self.frame.columns if role in batch.numbers])
         if found is None:
-            return ""
+            return None
         position, swapped = found
         if not same_kind(position, self.frame.position):
-            return f": the coordinates look like {position} and not {self.frame.position}"
+            return no_number("looks_like", looks=position, given=self.frame.position)
         first, second, _ = self.frame.columns
-        return f": {first} and {second} look swapped; name them with --column" if swapped else ""
+        return no_number("look_swapped", first=first, second=second) if swapped else None
 
 
-def _sizes_of(role: str) -> Range:
-    return DEGREES if role in ("lat", "lon") else METRES_UP if role in ("h", "sigma_h") else METRES_ACROSS
+def unguarded(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it."""
+    return _GUARD.sub("", cell)
 
 
-@lru_cache(maxsize=64)
-def _frame_conflict(cell: str, expected: str) -> str | None:
-    stated = cell.strip().upper().replace("NF02", "LN02").replace("RAN95", "LHN95")
-    above_geoid = cell == "above the geoid"  # all that an LTOP file may say
-    if (above_geoid and expected.endswith("ellipsoid")) or (
-        _HEIGHT_FRAME.fullmatch(stated) and stated != expected.upper()
-    ):
-        return (
-            f"the file says its height is {cell.strip()} and not {expected}: correct the frame, or use --column frame="
-        )
-    return None
+def _unguarded(cells: Sequence[str]) -> Sequence[str]:
+    may_be_guarded = not isinstance(cells, Cells) or cells.may_hold("'")
+    return list(map(unguarded, cells)) if may_be_guarded and "'" in "".join(cells) else cells

@@ -67,7 +67,7 @@ def write_xlsx(sheet: Sheet, file: BinaryIO) -> None:
 
     book = openpyxl.Workbook(write_only=True)
     page = book.create_sheet("points")
-    numeric = [name in (*sheet.frame.columns, "epoch", "sigma_h") for name in sheet.header]
+    numeric = [name in (*sheet.frame.columns, "epoch", "sigma_h", *sheet.numeric) for name in sheet.header]
 
     def text_cell(text: str) -> object:
         cell = WriteOnlyCell(page, ILLEGAL_CHARACTERS_RE.sub("", text))
@@ -76,7 +76,7 @@ def write_xlsx(sheet: Sheet, file: BinaryIO) -> None:
 
     try:
         page.append([text_cell(name) for name in sheet.header])
-        for number, row in enumerate(sheet.rows, 2):
+        for number, row in enumerate(sheet.rows(), 2):
             if number > _MOST_ROWS:
                 raise RoverError(f"A worksheet holds at most {_MOST_ROWS} rows. Write CSV.")
             cells = zip(sheet.cells(row), numeric, strict=True)

@@ -10,12 +10,21 @@ from fastapi import Depends, Path, Response
 from fastapi.requests import HTTPConnection
 from pydantic import Field
 
-from rover.formats.points.options import ReadOptions
+from rover.formats.points.options import ReadOptions, parse_offset
 from rover.service.service import Service
 
 LARGEST_ID = 2**53
 
-_MEDIA_TYPES = {"csv": "text/csv", "geojson": "application/geo+json", "html": "text/html", "zip": "application/zip"}
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "geojson": "application/geo+json",
+    "html": "text/html",
+    "zip": "application/zip",
+    "kml": "application/vnd.google-earth.kml+xml",
+    "gpx": "application/gpx+xml",
+    "gpkg": "application/geopackage+sqlite3",
+    "dxf": "image/vnd.dxf",
+}
 
 
 async def _service(connection: HTTPConnection) -> Service:
@@ -29,10 +38,23 @@ async def _read_options(
     decimal: str | None = None,
     date_order: str | None = None,
     columns: str = "",
+    sheet: str | None = None,
+    layers: str = "",
+    offset: str | None = None,
 ) -> ReadOptions:
-    """`columns` is written as h=Kote,name=1."""
+    """`columns` is written as h=Kote,name=1, and `layers` has commas between them too."""
     named = dict(entry.strip().partition("=")[::2] for entry in columns.split(",") if entry.strip())
-    return ReadOptions(encoding or None, separator or None, decimal or None, date_order or None, None, named)
+    chosen = tuple(name.strip() for name in layers.split(",") if name.strip())
+    return ReadOptions(
+        encoding or None,
+        separator or None,
+        decimal or None,
+        date_order or None,
+        sheet or None,
+        named,
+        chosen,
+        parse_offset(offset),
+    )
 
 
 TheService: TypeAlias = Annotated[Service, Depends(_service)]

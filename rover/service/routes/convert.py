@@ -11,7 +11,7 @@ from fastapi.responses import JSONResponse
 from pydantic import ConfigDict, Field
 
 from rover.formats.points.reader import PointReader
-from rover.formats.points.writer import format_of, sheet_as_download
+from rover.formats.points.writer import format_of, frame_for, sheet_as_download
 from rover.geodesy.frames import parse_frame
 from rover.geodesy.transformer import Transformer
 from rover.office.convert import Conversion
@@ -145,8 +145,9 @@ async def convert_file(
 
     def convert() -> Response:
         reader = PointReader(body, parse_frame(source), service.pack.name, options)
-        conversion = Conversion(reader, parse_frame(target), service.models)
-        content, ending = sheet_as_download(conversion.sheet, format_of(None, format))
+        format_name = format_of(None, format)
+        conversion = Conversion(reader, frame_for(format_name, parse_frame(target), reader.notes), service.models)
+        content, ending = sheet_as_download(conversion.sheet, format_name)
         return download(content, f"points {conversion.sheet.frame_name}", ending, conversion.summary())
 
     return await run_in_threadpool(convert)

@@ -1,0 +1,161 @@
+"""What a file says of its own points: their frame, fit, fix, status, warning and verdict."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from firmware_bridge.messages.fix import Quality
+from rover.formats.cells import is_constant
+from rover.formats.points.layout import Layout
+from rover.formats.points.numbers import possible_values
+from rover.formats.points.row_doubts import RowDoubts, Rows, unreadable
+from rover.formats.points.statements import contradiction, heights_named
+from rover.formats.wording import OK, text_of
+from rover.geodesy.errors import RoverError
+from rover.geodesy.frames import Frame
+from rover.geodesy.outcome import Caution, Reason
+from rover.survey.doubts import Doubt, Weight, carried, no_number, of_geodesy, warning
+
+REMEDY = "correct the frame, or use --column frame="
+
+_NOT_ACCEPTED = ("incomplete", "suspect", "rejected")
+_FIX_WORDS = {
+    Quality.NONE: r"none|no (fix|solution)|invalid",
+    Quality.FLOAT: r"(rtk|phase)? ?(float(ing)?|flottante?)( rtk)?",
+    Quality.FIXED: r"(rtk|phase)? ?(fix(ed|e)?|fest|fiss[ao])( rtk)?",
+    Quality.DIFFERENTIAL: r"differential|dgps|dgnss|sbas|egnos",
+    Quality.SINGLE: r"single|autonom(ous|e)?|stand ?alone|navigated|spp|[23]d( fix)?",
+    **{quality: quality.value for quality in (Quality.PPP, Quality.ESTIMATED, Quality.MANUAL, Quality.SIMULATOR)},
+}
+# These were about the way to the file's height h. They say nothing of another height beside it.
+_OF_THE_ROUTE = {
+    text_of(doubt)
+    for doubt in (*map(of_geodesy, (*Reason, *Caution)), no_number("no_date"))
+    if doubt.code != "assumed_height"
+}
+_LONGEST_STATEMENT = 80
+_LEAST_HTRANS_SIGMA = 0.01
+
+
+def is_rejection(doubt: Doubt) -> bool:
+    """In a format with no column for it, a verdict survives only as a word of the warning."""
+    said = str(doubt.values["text"]) if doubt.code == "carried" else doubt.code
+    return bool(re.search(r"\brejected\b", said, re.IGNORECASE))
+
+
+def grouped(*columns: Sequence[str]) -> dict[tuple[str, ...], Rows]:
+    """The rows of each combination of cells."""
+    count = len(columns[0])
+    if count and all(map(is_constant, columns)):
+        return {tuple(column[0] for column in columns): np.arange(count)}
+    groups = defaultdict(list)
+    for index, cells in enumerate(zip(*columns, strict=True)):
+        groups[cells].append(index)
+    return {cells: np.array(rows, np.intp) for cells, rows in groups.items()}
+
+
+class Testimony:
+    """It takes those roles out of the layout whose columns are not about the height that is read."""
+
+    def __init__(
+        self, layout: Layout, sample: Sequence[Sequence[str]], frame: Frame, chvrf_name: str, chosen: Mapping[str, str]
+    ) -> None:
+        """`sample` is by column."""
+        names, roles = layout.names, layout.roles
+        self._roles, self._frame, self._chvrf_name = roles, frame, chvrf_name
+        self.is_ours = {"frame", "status", "sigma_h"} <= set(names)
+        self.is_beside = "frame" in names and "h" in names and roles.get("h") != names.index("h")
+        """Our columns frame, epoch, sigma_h, fit and status describe the column h, and another is being read."""
+        has_heights = frame.columns[2] in roles
+        self._of_height = has_heights and not self.is_beside and not layout.height.names_its_system
+        self._is_believed = chosen.get("frame") != ""
+
+        self._fix_columns = [roles[role] for role in ("fix", "status") if role in roles]
+        if not (self.is_ours or "warning" in roles or "status" in chosen):  # a user's own, such as found or lost
+            roles.pop("status", None)
+        if self.is_beside:
+            for role in {"frame", "epoch", "sigma_h", "fit"} - chosen.keys():
+                roles.pop(role, None)
+        if frame.height != "ln02" or not has_heights:
+            roles.pop("fit", None)
+        self.fit = next((cell.strip() for cell in sample[roles["fit"]]), "") or None if "fit" in roles else None
+        """The local fit that its LN02 heights are in."""
+        is_silent = self.is_beside or "fit" in chosen or not self._is_believed
+        stated = sample[roles["sigma_h"]] if self.is_ours and "sigma_h" in roles else ()
+        sigmas = [value for cell in stated for value in possible_values(cell)[:1]]
+        only_passed_through = bool(sigmas) and max(sigmas) < _LEAST_HTRANS_SIGMA
+        self.says_unfitted = (
+            frame.height == "ln02" and self.is_ours and not (self.fit or is_silent or only_passed_through)
+        )
+        """Its LN02 heights came out of HTRANS alone. Levelled ones whose position we converted did not."""
+
+        self._stating = [roles["frame"]] if "frame" in roles else []
+        if self._is_believed and not self.is_ours and "frame" not in chosen:
+            self._stating += [
+                at
+                for at, header in enumerate(layout.headers)
+                if at not in self._stating
+                and (header.role == "frame" or (header.role in (None, "date") and self._names_heights(sample[at])))
+            ]
+
+    def _names_heights(self, cells: Sequence[str]) -> bool:
+        texts = {cell for cell in cells if cell.strip()}
+        naming = [text for text in texts if len(text) <= _LONGEST_STATEMENT and heights_named(text, self._chvrf_name)]
+        return len(texts) < 10 and bool(naming)
+
+    def check_title(self, text: str) -> None:
+        """For what holds for the whole file."""
+        if self._is_believed and (against := contradiction(text, self._frame, self._chvrf_name, self._of_height)):
+            raise RoverError(f"In its title or heading, {against}: {REMEDY}")
+
+    def add_conflicts(self, columns: Sequence[Sequence[str]], doubts: RowDoubts) -> None:
+        for at in self._stating:
+            for (cell,), rows in grouped(columns[at]).items():
+                if against := self._against(cell.strip()):
+                    doubts.add(unreadable(f"{against}: {REMEDY}"), rows)
+        if "fit" in self._roles:
+            for (cell,), rows in grouped(columns[self._roles["fit"]]).items():
+                if (cell.strip() or None) != self.fit:
+                    text = f"its local fit is {cell.strip() or 'none'} and the first point's {self.fit or 'none'}"
+                    doubts.add(unreadable(f"{text}: keep each in a file of its own"), rows)
+
+    def _against(self, cell: str) -> str | None:
+        if self.is_ours and self._of_height and cell and not heights_named(cell, self._chvrf_name):
+            # The name of another model pack.
+            return f"the file says its height is {cell[:40]} and not {self._frame.height_name(self._chvrf_name)}"
+        return contradiction(cell, self._frame, self._chvrf_name, self._of_height)
+
+    def fixes(self, columns: Sequence[Sequence[str]]) -> list[tuple[Quality, Rows]]:
+        """Words only: a 1 is a single position in NMEA, and a fixed one in RTKLIB."""
+        return [
+            (quality, rows)
+            for at in self._fix_columns
+            for (cell,), rows in grouped(columns[at]).items()
+            for quality, words in _FIX_WORDS.items()
+            if re.fullmatch(words, re.sub(r"[\W_]+", " ", cell.lower()).strip())
+        ]
+
+    def add_doubts(self, columns: Sequence[Sequence[str]], doubts: RowDoubts) -> None:
+        said = [role for role in ("status", "warning", "verdict", "reason") if role in self._roles]
+        for cells, rows in grouped(*(columns[self._roles[role]] for role in said)).items() if said else ():
+            for doubt in self._doubts(dict(zip(said, map(str.strip, cells), strict=True))):
+                doubts.add(doubt, rows)
+
+    def _doubts(self, said: dict[str, str]) -> list[Doubt]:
+        status, warned = re.sub(r"^line \d+: ", "", said.get("status", "")), said.get("warning", "")
+        reasons = [] if status.lower() in ("", OK) else status.split("; ")
+        cautions = warned.split("; ") if warned else []
+        if self.is_beside:
+            reasons, cautions = [], [text for text in (*reasons, *cautions) if text not in _OF_THE_ROUTE]
+        doubts = [carried(text, Weight.NO_NUMBER) for text in reasons] + [carried(text) for text in cautions]
+        verdict = said.get("verdict", "").lower()
+        if verdict in _NOT_ACCEPTED and verdict not in warned.lower():
+            doubts.append(warning(verdict))
+            doubts += [carried(said["reason"])] if said.get("reason") else []
+        return doubts
+
+    def fitted(self, frame: Frame) -> Frame:
+        return replace(frame, fit=self.fit) if self.fit else frame

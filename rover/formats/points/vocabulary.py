@@ -1,0 +1,82 @@
+"""The words of column headers in German, French, Italian and English: lower case, without accents or spaces."""
+
+
+def _set(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+_HEIGHT = (
+    "height heights hohe hoehe hohen hoehen alt altitude elevation elev hauteur quota altezza altitudine kote cote"
+)
+_WORDS = {
+    "e": "e east easting ost osten ostwert rechts rechtswert est ostkoordinate gkode dkode",
+    "n": "n north northing nord norden nordwert hoch hochwert nordkoordinate gkodn dkodn",
+    "x": "x",
+    "y": "y",
+    "z": "z zkoordinate zkoordinaten zcoord zkoord",
+    "lat": "lat latitude breite breitengrad latitudine phi",
+    "lon": "lon long lng longitude lange laenge langengrad laengengrad longitudine lambda",
+    "h": f"h {_HEIGHT} ele hoehegeom punkthohe punkthoehe",
+    "name": "name punkt point punto pt pkt nr no num nummer numero number id nom nome punktname punktnummer punktnr "
+    "pktnr pointid pointname pointno ptid ptname pnr pktnum bezeichnung bez station label site standort identifier "
+    "identifikator matricule fid oid objectid egid featureid",
+    "code": "code codice objektcode punktcode featurecode",
+    "note": "note notes remark remarks comment description bemerkung bemerkungen beschreibung kommentar remarque "
+    "commentaire nota osservazioni descrizione word72",
+    "epoch": "epoch epoche epoque epoca",
+    "date": "date datum data time zeit timestamp datetime messdatum aufnahmedatum averagingstart year jahr annee anno",
+    "start": "start begin beginn from von debut inizio startzeit starttime",
+    "end": "end ende to bis fin fine stop endzeit endtime",
+    "frame": "frame crs srs epsg csname coordinatesystem heightsystem verticaldatum koordinatensystem hohensystem "
+    "hoehensystem hohenbezug hoehenbezug bezugsrahmen bezugssystem",
+    "epoch_ellipsoid": "epochellipsoid",
+    "fit": "fit localfit",
+    "fix": "fix fixtype fixquality fixstatus solution solutionstatus solutiontype rtkstatus gnssstatus quality "
+    "positionquality losung loesung losungstyp loesungstyp soluzione",
+    "status": "status",
+    "warning": "warning warnings warnung avertissement avviso",
+    "verdict": "verdict",
+    "reason": "reason",
+}
+ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words.split()}
+WEAK = _set("id fid oid objectid egid featureid station site standort label quality year jahr annee anno")
+
+POLE_PARTS = _set("antenna antenne antennen ant pole rod stab canne palina instrument")
+POLE_PHRASE = POLE_PARTS | _set(f"{_HEIGHT} h ht hgt length lange laenge longueur lunghezza de d di la della measured")
+POLE = _set(
+    "pole polelength poleheight stab stablange stablaenge stabhohe stabhoehe lotstab canne palina antennaheight "
+    "antennenhohe antennenhoehe antheight instrumentenhohe instrumentenhoehe hant"
+)
+
+ACCURACY = _set(
+    "sigma rms rmse sd std stdev stddev dev deviation standard accuracy acc precision prec uncertainty cq qlty gen "
+    "genauigkeit standardabweichung incertitude precisione"
+)
+VERTICAL = _set(f"{_HEIGHT} z v vert vertical vertikal verticale up 1d altimetrique altimetrica")
+SIGMA = _set("sigmah sigmaz vrms vacc vsdv sdu sdz hohengenauigkeit hoehengenauigkeit")
+SIGMA_IN_CENTIMETRES = _set("hoehegen precalt")
+"""The cadastre's data model prescribes their unit."""
+
+UNITS = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "metri"), 1.0),
+    **dict.fromkeys(("ft", "feet", "foot"), 0.3048),
+    **{"km": 1000.0, "dm": 0.1, "cm": 0.01, "mm": 0.001},
+}
+HEIGHT_SYSTEMS = {
+    **dict.fromkeys(("ln02", "nf02", "lf02", "5728"), "ln02"),
+    **dict.fromkeys(("lhn95", "ran95", "5729"), "lhn95"),
+    **dict.fromkeys(_set("egm96 egm2008 egm08 dhhn92 dhhn2016 nhn ngf ign69 evrf2007 evrf2019"), "foreign"),
+    "bessel": "bessel",
+}
+POSITIONS = {
+    **dict.fromkeys(("lv95", "mn95", "2056"), "lv95"),
+    **dict.fromkeys(("lv03", "mn03", "21781"), "lv03"),
+    **dict.fromkeys(("etrs89", "etrs", "chtrs95", "wgs84", "grs80", "ecef"), "global"),
+}
+FRAME_WORDS = {*HEIGHT_SYSTEMS, *POSITIONS}
+FILLERS = _set(
+    "m meter metre metres meters metri deg degrees grad dms dd utc koord koordinate koordinaten coord coordinate "
+    "coordinates coordonnee coordinata wert de du del di mesure misura measured survey prov in geogr geom gps gnss"
+)
+NO_SUBJECT = _set("base basis ref reference delta d diff error res residual offset min max")
+"""Before east, north and height, these make them another point's, or no position at all."""
