@@ -8,6 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 
 from rover.formats.points.reader import PointReader
 from rover.geodesy.frames import parse_frame
+from rover.office.import_preview import preview_import
 from rover.office.known_points import read_known_points
 from rover.service.routes.common import FileOptions, Id, TheService
 from rover.service.settings import Section
@@ -31,6 +32,21 @@ async def import_known(
         reader = PointReader(body, parse_frame(frame), service.pack.name, options)
         points = read_known_points(reader, service.pack)
         return {"added": service.store.add_known(job.id, points, replace), "read": len(points), "notes": reader.notes}
+
+    return await run_in_threadpool(read)
+
+
+@router.post("/known/preview")
+async def preview_known(frame: str, request: Request, options: FileOptions, service: TheService) -> dict[str, Any]:
+    """What importing the body would store. It stores nothing."""
+    body = io.BytesIO(await request.body())
+
+    def read() -> dict[str, Any]:
+        preview = preview_import(body, parse_frame(frame), service.pack, options)
+        heights = [point.h for point in preview.points if point.h is not None]
+        span = {"lowest": min(heights), "highest": max(heights), "frame": preview.points[0].frame} if heights else None
+        shown = ("names", "rows", "roles", "possible_roles", "problem", "notes", "places")
+        return {name: getattr(preview, name) for name in shown} | {"count": len(preview.points), "heights": span}
 
     return await run_in_threadpool(read)
 

@@ -1,6 +1,7 @@
 import { notesOf, saveFile, send } from "../api.js";
 import { h, put } from "../dom.js";
-import { fileOptions, FORMATS, frameField } from "../frames.js";
+import { fileOptions, FORMATS } from "../file-options.js";
+import { frameField } from "../frames.js";
 import { t } from "../text.js";
 import { button, card, field, fileField, row, selectField, table } from "../widgets.js";
 
@@ -23,7 +24,7 @@ export function convert() {
     h("textarea", { rows: 4, spellcheck: "false", placeholder: "P1  2642200.000  1129600.000  678.400" }),
   );
   const [file, options, format] = [
-    fileField(t("file.points")),
+    fileField(t("file.any_points")),
     fileOptions(),
     selectField(t("export.format"), FORMATS),
   ];

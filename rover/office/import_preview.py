@@ -1,0 +1,83 @@
+"""What importing a point file would do, for the user to see before anything is stored."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import BinaryIO
+
+from rover.formats.points.head import read_head
+from rover.formats.points.layout import column_named
+from rover.formats.points.options import ROLES, ReadOptions
+from rover.formats.points.reader import PointReader
+from rover.geodesy.errors import RoverError
+from rover.geodesy.frames import Frame
+from rover.geodesy.pack import ModelPack
+from rover.office.known_points import read_known_points
+from rover.survey.records import KnownPoint
+
+_ROWS_SHOWN, _LONGEST_CELL, _MOST_PLACES = 5, 60, 1000
+_COORDINATES = ("e", "n", "lat", "lon", "x", "y", "z", "h")
+
+
+@dataclass(frozen=True)
+class Preview:
+    names: list[str]
+    """Of the columns. Empty where one has no header."""
+    rows: list[list[str]]
+    roles: dict[str, int]
+    possible_roles: list[str]
+    points: list[KnownPoint]
+    problem: str | None
+    """Why nothing could be imported as the columns stand."""
+    notes: list[str]
+
+    @property
+    def places(self) -> list[tuple[float, float]]:
+        """Enough of the points to draw, the outermost among them: one that strays must show."""
+        points = self.points
+        outermost = [end(points, key=axis) for end in (min, max) for axis in (_east, _north)] if points else []
+        chosen = [*points[:: math.ceil(len(points) / _MOST_PLACES) or 1], *outermost]
+        return list(dict.fromkeys((round(point.e, 2), round(point.n, 2)) for point in chosen))
+
+
+def _east(point: KnownPoint) -> float:
+    return point.e
+
+
+def _north(point: KnownPoint) -> float:
+    return point.n
+
+
+def preview_import(file: BinaryIO, frame: Frame, pack: ModelPack, options: ReadOptions) -> Preview:
+    """It raises only for a file that gives no table at all."""
+    reader, points, problem = None, [], None
+    try:
+        reader = PointReader(file, frame, pack.name, options)
+        points = read_known_points(reader, pack)
+    except RoverError as error:
+        problem = str(error)
+    head = reader.head if reader else read_head(file, options, [])
+    names = head.shape.names
+    roles = reader.roles if reader else _roles_so_far(file, frame, pack, options, names)
+    rows = [(cells + [""] * len(names))[: len(names)] for _, cells in head.data[:_ROWS_SHOWN]]
+    return Preview(
+        [name[:_LONGEST_CELL] for name in names],
+        [[cell[:_LONGEST_CELL] for cell in cells] for cells in rows],
+        {role: at for role, at in roles.items() if role in ROLES},
+        [*frame.columns, *(role for role in ROLES if role not in _COORDINATES)],
+        points,
+        problem,
+        reader.notes if reader and not problem else [],
+    )
+
+
+def _roles_so_far(
+    file: BinaryIO, frame: Frame, pack: ModelPack, options: ReadOptions, names: list[str]
+) -> dict[str, int]:
+    """Those that stand, whatever is decided about the height and the frame."""
+    with suppress(RoverError):
+        undecided = replace(options, columns={"h": "", "frame": ""} | options.columns)
+        return PointReader(file, frame, pack.name, undecided).roles
+    with suppress(RoverError):
+        return {role: column_named(role, name, names) for role, name in options.columns.items() if name}
+    return {}
