@@ -1,11 +1,14 @@
 """A fix: what the receiver said about one instant. Whatever it did not say is None."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import lru_cache
+from typing import NamedTuple, TypeAlias
 
 DAY = 86_400
+METRES_PER_DEGREE = 111_200.0
 _FIRST_DAY = date(1970, 1, 1).toordinal()
 
 
@@ -21,6 +24,86 @@ class Quality(StrEnum):
     SIMULATOR = "simulator"
     BASE = "base"
     """Not a measurement: the coordinates that a base station broadcasts."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Form:
+    """The message that gave a position, and the metres that its last digits are worth."""
+
+    name: str
+    step_position: float = 0.0
+    step_altitude: float = 0.0
+    step_separation: float = 0.0
+    ellipsoidal: bool = False
+    """It states the ellipsoidal height as such, so a separation of 0 leaves no question."""
+    talker: bytes = b""
+    zero_separation: bool = False
+    """Its altitude may be ellipsoidal, or above a sea level that it does not tell."""
+
+    @property
+    def step_h(self) -> float:
+        return max(self.step_altitude, self.step_separation)
+
+    @property
+    def coarse_h(self) -> bool:
+        """Centimetres add 3 mm to a sigma, and decimetres more than RTK itself has."""
+        return self.step_h > 0.05
+
+    @property
+    def coarse_position(self) -> bool:
+        """Five decimals of a minute, or fewer."""
+        return self.step_position > 0.015
+
+    @property
+    def rounding_h(self) -> float:
+        """As a sigma: a rounding error is spread evenly over its step."""
+        return math.hypot(self.step_altitude, self.step_separation) / math.sqrt(12)
+
+    @property
+    def rounding_position(self) -> float:
+        return self.step_position / math.sqrt(12)
+
+
+EXACT = Form("", ellipsoidal=True)
+"""Of a position that no receiver's message gave."""
+
+
+class Rollover(StrEnum):
+    """GPS counts 1024 weeks and begins again, and old firmware then dates everything 19.6 years early."""
+
+    MENDED_BY_USER = "mended_by_user"
+    MENDED_BY_CLOCK = "mended_by_clock"
+    SUSPECTED = "suspected"
+
+
+class Signs(NamedTuple):
+    """What the stream around a fix shows. A plain stream shows none of these."""
+
+    datum: str | None = None
+    """The receiver's name for a datum of its own, to which it has moved the position."""
+    rollover: Rollover | None = None
+    tip_apart: bool = False
+    """The receiver sends its pole's tip in a sentence of its own, so the position is the antenna's."""
+    jump: float = 0.0
+    """The last time that the height jumped from one epoch to the next, it was by so many metres."""
+    jumped_back: bool = False
+    """That jump undid the one before it."""
+    at_jump: bool = False
+    """This is the first epoch after it."""
+    discord: float = 0.0
+    """Metres to another fixed position of the same instant, where rounding does not explain them."""
+
+
+class Tip(NamedTuple):
+    lat: float
+    lon: float
+    h: float
+    """Ellipsoidal."""
+
+
+PLAIN = Signs()
+Sigmas: TypeAlias = tuple[float | None, float | None, float | None]
+"""North, east and up."""
 
 
 @dataclass(slots=True)
@@ -48,6 +131,11 @@ class Fix:
     dated_by_clock: bool = False
     dated_by_user: bool = False
     """With either of these, the stream itself gave only the time of day."""
+    form: Form = EXACT
+    signs: Signs = PLAIN
+    tip: Tip | None = None
+    sigmas_from: bytes | None = None
+    """The talker that stated the sigmas for this instant. None while they are the last epoch's, or unknown."""
     context: object = None
     """Whatever the joiner's owner had set when the position came, such as the settings in force."""
 
@@ -60,6 +148,13 @@ class Fix:
     def time(self) -> str | None:
         """ISO 8601."""
         return None if self.day is None or self.second_of_day is None else iso_time(self.day, self.second_of_day)
+
+
+def metres_apart(one: Fix | Tip, other: Fix | Tip) -> float:
+    """On the ground, for places close together."""
+    if one.lat is None or one.lon is None or other.lat is None or other.lon is None:
+        return math.inf
+    return METRES_PER_DEGREE * math.hypot(one.lat - other.lat, (one.lon - other.lon) * math.cos(math.radians(one.lat)))
 
 
 def day_number(day: date) -> int:

@@ -7,7 +7,7 @@ import re
 from binascii import crc_hqx
 from dataclasses import dataclass
 
-from firmware_bridge.messages.checksums import crc24q, ubx_checksum, with_valid_checksum
+from firmware_bridge.messages.checksums import crc24q, nmea_checksum, ubx_checksum, with_valid_checksum
 
 RTCM_START, UBX_START, SBF_START = b"\xd3", b"\xb5\x62", b"$@"
 
@@ -18,6 +18,9 @@ _SENTENCE_TEXT = rb"[\x20-\x23\x25-\x29\x2b-\x7e]"
 _SENTENCE = re.compile(rb"\$[A-Z]%s{2,%d}+\*[0-9A-Fa-f]{2}" % (_SENTENCE_TEXT, LONGEST_SENTENCE - 5))
 _SENTENCE_START = re.compile(rb"\$[A-Z]{3}")
 _UNFINISHED_SENTENCE = re.compile(rb"\$%s{0,%d}+(?:\*[0-9A-Fa-f]?)?" % (_SENTENCE_TEXT, LONGEST_SENTENCE))
+_UNCHECKED_SENTENCE = re.compile(rb"\$[A-Z]{4,5},%s{10,}+[\r\n]" % _SENTENCE_TEXT)
+# One firmware of Happy's receivers has every checksum of its tilt sentence wrong in the same four bits.
+_TILT_SENTENCE, _TILT_CHECKSUM_FAULT = b"$INS.NAVI,", 0x33
 _BINARY_START = re.compile(rb"\xd3(?:[\x00-\x03]|\Z)|\xb5(?:\x62|\Z)|\$@")
 
 _UNFINISHED, _FALSE_START = 0, -1
@@ -39,6 +42,8 @@ class Damage:
     """Not counting line ends."""
     bad_sentences: int = 0
     """Cut off, or with a wrong or missing checksum."""
+    unchecked_sentences: int = 0
+    """Those of them whose line ends with no checksum."""
 
 
 class Framer:
@@ -95,13 +100,22 @@ class Framer:
     def _sentences(self, data: bytes, start: int, end: int) -> list[bytes]:
         if start == end:
             return []
-        sentences = with_valid_checksum(_SENTENCE.findall(data, start, end))
+        found = _SENTENCE.findall(data, start, end)
+        sentences = with_valid_checksum(found)
+        if len(sentences) < len(found) and data.find(_TILT_SENTENCE, start, end) >= 0:
+            sentences = [sentence for sentence in found if _is_valid_or_tilt(sentence)]
         junk = end - start - sum(map(len, sentences)) - data.count(b"\r", start, end) - data.count(b"\n", start, end)
         if junk:
             self.damage.junk_bytes += junk
             started = len(_SENTENCE_START.findall(data, start, end))
             self.damage.bad_sentences += started - sum(1 for sentence in sentences if _SENTENCE_START.match(sentence))
+            self.damage.unchecked_sentences += len(_UNCHECKED_SENTENCE.findall(data, start, end))
         return sentences
+
+
+def _is_valid_or_tilt(sentence: bytes) -> bool:
+    fault = nmea_checksum(sentence[1:-3]) ^ int(sentence[-2:], 16)
+    return fault == 0 or (fault == _TILT_CHECKSUM_FAULT and sentence.startswith(_TILT_SENTENCE))
 
 
 def _binary_length(data: bytes, start: int) -> int:

@@ -1,226 +1,222 @@
-"""Joins the sentences of each instant into one dated fix, for live streams and logs alike."""
+"""Joins what a receiver says about each instant into one dated fix, for live streams and logs alike."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise, product
-from string import ascii_uppercase
+from typing import Any
 
-from firmware_bridge.messages import nmea, rtcm
-from firmware_bridge.messages.calendar import clock_is_set, days_between, nearest_day
-from firmware_bridge.messages.fix import Fix, Quality
-from firmware_bridge.messages.framer import UBX_START, is_nmea, is_rtcm
+from firmware_bridge.messages import forms
+from firmware_bridge.messages.calendar import checked_day, clock_is_set, nearest_day
+from firmware_bridge.messages.decoder import Decoder, Tally
+from firmware_bridge.messages.epochs import Epochs
+from firmware_bridge.messages.fix import EXACT, PLAIN, Fix, Form, Quality, Sigmas, Tip
+from firmware_bridge.messages.tilt import Jumps, Tips
 
-# An epoch stays open while this many newer ones begin, since its GST may come late.
-_OPEN_EPOCHS = 3
-_MOST_UNDATED = 50_000
 _EPOCHS_BEFORE_CLOCK = 3
-_GSA_LIFETIME = 10.0
-_MOST_NAMES = 200
-# By a sentence's first seven bytes, for any talker. One that begins with P is a maker's own.
-_KINDS = {
-    f"${first}{second}{kind},".encode(): kind
-    for first, second, kind in product(
-        ascii_uppercase.replace("P", ""), ascii_uppercase, ("GGA", "GNS", "GST", "RMC", "ZDA", "GSA")
-    )
-}
-
-
-@dataclass
-class Tally:
-    """Every frame is counted under its name; those that gave nothing, also under the reason."""
-
-    frames: Counter[str] = field(default_factory=Counter)
-    malformed: int = 0
-    repeated: int = 0
-    """A second position of one type for one instant."""
-    without_position: int = 0
-    """Instants with a time but neither GGA nor GNS."""
+# A log's first epochs are kept back, since a datum or a tip that it mentions only now and then holds for them too.
+_OPENING = 300
+_OPEN_FOR_TIPS = 12
+# Seconds for which an epoch that states none takes the last one's.
+_SIGMA_LIFETIME, _PDOP_LIFETIME = 5.0, 10.0
 
 
 class FixJoiner:
-    """`feed` gives the fixes that are complete. A live reader cannot wait for those, and watches `latest` instead."""
+    """`feed` gives the fixes that are complete. A live reader cannot wait for those, and watches `latest` instead.
 
-    def __init__(self, *, first_day: int | None = None, backdate: bool = False, tally: Tally | None = None) -> None:
+    An epoch becomes the latest as soon as it has what the one before it had: its best form, and its tip.
+    """
+
+    def __init__(
+        self,
+        *,
+        first_day: int | None = None,
+        backdate: bool = False,
+        tally: Tally | None = None,
+        today: int | None = None,
+    ) -> None:
         """`first_day` dates a stream that has no date. With `backdate`, fixes wait until the stream's date is known."""
         self.tally = tally or Tally()
         self.latest: Fix | None = None
+        self.on_latest: Callable[[Fix], None] | None = None
         self.updates = 0
         """Counts up whenever `latest` is replaced or learns more."""
+        self.repeats = 0
+        """Positions since the last new instant that only repeated one."""
         self.context: object = None
         self.clock: float | None = None
         """POSIX time now, which the owner of a live stream keeps current."""
-        self._first_day, self._backdate = first_day, backdate
-        self._open: list[Fix] = []
-        self._newest_time = b""
-        self._complete: list[Fix] = []
-        self._undated: list[Fix] = []
-        self._anchor: Fix | None = None
+        self.epochs = Epochs(first_day, backdate, self._closing)
+        self._first_day, self._backdate, self._today = first_day, backdate, today
+        self._decoder = Decoder(self)
         self._positions = 0
-        self._from_gns: Fix | None = None
-        self._gsa: tuple[bool, float, float] | None = None
-        self._readers: dict[str, Callable[[list[bytes]], None]] = {
-            "GGA": self._gga,
-            "GNS": self._gns,
-            "GST": self._gst,
-            "RMC": self._date,
-            "ZDA": self._date,
-            "GSA": self._read_gsa,
-        }
+        self._newest = self._previous = Fix()
+        self._first_form = EXACT
+        self._awaited: Form | None = None
+        self._held: list[Fix] = []
+        self._signs = PLAIN
+        self._stated_day = self._day = 0
+        self._sigma_time = 0.0
+        self._outvoted: bytes | None = None
+        self._dop: tuple[bool, float, float] | None = None
+        self._resolution, self._jumps = forms.Resolution(), Jumps()
+        self._tips: Tips | None = None
 
     def feed(self, frames: Sequence[bytes]) -> list[Fix]:
-        readers, starts, tally = self._readers, [frame[:7] for frame in frames], self.tally
-        for frame, start in zip(frames, starts, strict=True):
-            if kind := _KINDS.get(start):
-                try:
-                    readers[kind](frame[:-3].split(b","))
-                except (ValueError, IndexError):
-                    tally.malformed += 1
-            else:
-                name = _name_of(frame)
-                tally.frames[name if name in tally.frames or len(tally.frames) < _MOST_NAMES else "other"] += 1
-        for start, count in Counter(starts).items():
-            if start in _KINDS:
-                tally.frames[_KINDS[start]] += count
-        complete, self._complete = self._complete, []
-        return complete
+        self._decoder.feed(frames)
+        return [] if self._backdate and self._positions < _OPENING else self._take_complete()
 
     def finish(self) -> list[Fix]:
         """The stream has ended: the fixes that were still open or waiting."""
-        while self._open:
-            self._close(self._open.pop(0))
-        self._newest_time = b""
-        self._stop_waiting()
-        return self.feed(())
+        self.epochs.close_all()
+        return self._take_complete()
 
-    def fix_of(self, sentence: bytes) -> Fix | None:
-        """The fix of a GGA or GNS that was just fed, if that sentence told of the same position."""
-        kind, fields, own = nmea.sentence_type(sentence), nmea.fields_of(sentence), Fix()
-        if kind not in (b"GGA", b"GNS") or self.latest is None:
-            return None
-        try:
-            (nmea.read_gga if kind == b"GGA" else nmea.read_gns)(fields, own)
-            second = nmea.read_time(fields[1]) if fields[1] else None
-        except (ValueError, IndexError):
-            return None
-        fix = self.latest
-        same_place = own.lat == fix.lat or (own.lat is not None and abs(own.lat - (fix.lat or 0.0)) < 1e-6)
-        return fix if second == fix.second_of_day and same_place else None
+    def _take_complete(self) -> list[Fix]:
+        complete, self.epochs.complete = self.epochs.complete, []
+        return complete
 
-    def _epoch(self, time_text: bytes) -> Fix:
-        opened = self._open
-        if time_text == self._newest_time and time_text:
-            return opened[-1]
-        second = nmea.read_time(time_text) if time_text else None
-        fix, anchor = Fix(second), self._anchor
+    def take_first_position(self, fix: Fix) -> None:
+        """The epoch has just been given its position."""
+        if fix.form not in self._resolution.steady:
+            fix.form = self._resolution.judged(fix.form)
+        previous, second = self._newest, fix.second_of_day
+        self._awaited = None if previous.form is self._first_form else previous.form
+        self._previous, self._newest, self._first_form = previous, fix, fix.form
+        self._positions += 1
+        self.repeats, fix.context = 0, self.context
         if second is not None:
-            for other in opened:
-                if other.second_of_day == second:
-                    return other
-            if anchor is not None:
-                fix.day = (anchor.day or 0) + days_between(anchor.second_of_day or 0.0, second)
-                fix.dated_by_clock, fix.dated_by_user = anchor.dated_by_clock, anchor.dated_by_user
-                self._anchor = fix
-        opened.append(fix)
-        self._newest_time = time_text
-        if len(opened) > _OPEN_EPOCHS:
-            self._close(opened.pop(0))
+            self._inherit(fix, second)
+            if fix.day is None:
+                self._date_from_outside(fix, second)
+        if self._awaited or self._tips or self._held:
+            self._held.append(fix)
+            self._release(fix.form)
+        else:
+            self._publish(fix)
+
+    def take_position(self, other: Fix) -> Fix:
+        """One that may not be the first for its instant. Gives the epoch."""
+        fix = self.epochs.at(other.second_of_day)
+        if fix.quality is None:
+            forms.adopt(fix, other)
+            self.take_first_position(fix)
+            return fix
+        if other.form not in self._resolution.steady:
+            other.form = self._resolution.judged(other.form)
+        if other.form.name == fix.form.name and (other.lat is None) == (fix.lat is None):
+            self.tally.repeated += other.form.name != "GNS"  # it may come once for each constellation
+            self.repeats += 1
+        if fix.quality is other.quality is Quality.FIXED and (metres := forms.discord(fix, other)):
+            fix.signs = fix.signs._replace(discord=round(metres, 2))
+        rivals, loser = fix.quality is not other.quality, forms.merge(fix, other)
+        if loser.talker and loser.talker != fix.form.talker:
+            self._outvoted = loser.talker if rivals else None
+        if fix is self._newest and fix.second_of_day is not None:
+            self._inherit(fix, fix.second_of_day)
+        self._learnt(fix, other.form)
         return fix
 
-    def _close(self, fix: Fix) -> None:
-        if fix.quality is None:
-            self.tally.without_position += 1
-        elif self._anchor is None and self._backdate:
-            self._undated.append(fix)
-            if len(self._undated) >= _MOST_UNDATED:
-                self._stop_waiting()
-        else:
-            self._complete.append(fix)
+    def take_digits(self, fix: Fix, finer: Fix) -> None:
+        forms.refine(fix, finer)
+        self._learnt(fix, finer.form)
 
-    def _gga(self, fields: list[bytes]) -> None:
-        fix = self._epoch(fields[1])
-        if fix.quality is not None and fix.quality is not Quality.NONE and fix is not self._from_gns:
-            self.tally.repeated += 1
-            return
-        nmea.read_gga(fields, fix)
-        self._from_gns = None
-        self._positioned(fix)
-
-    def _gns(self, fields: list[bytes]) -> None:
-        """GGA outranks GNS, and the GNS sentences for single constellations that follow the first add nothing."""
-        fix = self._epoch(fields[1])
-        if fix.quality is None:
-            nmea.read_gns(fields, fix)
-            self._from_gns = fix
-            self._positioned(fix)
-
-    def _positioned(self, fix: Fix) -> None:
-        if fix is not self.latest:
-            fix.context = self.context
-            self._positions += 1
-        second = fix.second_of_day
-        if second is not None and self._gsa is not None and abs(second - self._gsa[2]) <= _GSA_LIFETIME:
-            fix.two_dimensional, fix.pdop, _ = self._gsa
-        if second is not None and fix.day is None:
-            if self._first_day is not None and not self._backdate:
-                self._set_date(fix, self._first_day, by_user=True)
-            elif self.clock is not None and self._positions >= _EPOCHS_BEFORE_CLOCK and clock_is_set(self.clock):
-                self._set_date(fix, nearest_day(second, self.clock), by_clock=True)
-        self.latest = fix
-        self.updates += 1
-
-    def _gst(self, fields: list[bytes]) -> None:
-        if fields[1]:
-            fix = self._epoch(fields[1])
-            nmea.read_gst(fields, fix)
+    def take_sigmas(self, fix: Fix, sigmas: Sigmas | None, talker: bytes = b"") -> None:
+        """But not those of a second solution that has lost to a better one."""
+        if sigmas and (talker != self._outvoted or (talker == fix.form.talker and fix.sigmas_from is None)):
+            fix.sigma_n, fix.sigma_e, fix.sigma_h = sigmas
+            fix.sigmas_from = talker
             self.updates += fix is self.latest
 
-    def _date(self, fields: list[bytes]) -> None:
-        day = nmea.read_rmc_day(fields) if fields[0].endswith(b"RMC") else nmea.read_zda_day(fields)
-        if fields[1]:
-            fix = self._epoch(fields[1])
-            if day is not None and (day != fix.day or fix.dated_by_clock or fix.dated_by_user):
-                self._set_date(fix, day)
-
-    def _read_gsa(self, fields: list[bytes]) -> None:
-        """GSA has no time. It counts for the newest epoch, and for the following ones until the next GSA."""
-        reading = nmea.read_gsa(fields)
-        if reading is not None and self._open and (fix := self._open[-1]).second_of_day is not None:
-            self._gsa = (*reading, fix.second_of_day)
-            if (fix.two_dimensional, fix.pdop) != reading:
-                fix.two_dimensional, fix.pdop = reading
+    def take_dop(self, fix: Fix, two_dimensional: bool, pdop: float) -> None:
+        """It also counts for the following epochs, until the next one comes."""
+        if fix.second_of_day is not None:
+            self._dop = two_dimensional, pdop, fix.second_of_day
+            if (fix.two_dimensional, fix.pdop) != (two_dimensional, pdop):
+                fix.two_dimensional, fix.pdop = two_dimensional, pdop
                 self.updates += fix is self.latest
 
-    def _set_date(self, dated: Fix, day: int, by_clock: bool = False, by_user: bool = False) -> None:
-        """Date one fix, and from it those before and after that have no sure date yet."""
-        waiting = [fix for fix in self._undated + self._open if fix.second_of_day is not None]
-        place = next(index for index, fix in enumerate(waiting) if fix is dated)
-        dated.day, dated.dated_by_clock, dated.dated_by_user = day, by_clock, by_user
-        for neighbours, direction in (waiting[place::-1], -1), (waiting[place:], 1):
-            for known, fix in pairwise(neighbours):
-                if direction < 0 and fix.day is not None and not fix.dated_by_clock:
-                    break
-                earlier, later = (known, fix)[::direction]
-                fix.day = (known.day or 0) + direction * days_between(
-                    earlier.second_of_day or 0, later.second_of_day or 0
-                )
-                fix.dated_by_clock, fix.dated_by_user = by_clock, by_user
-        self._anchor = waiting[-1]
-        self._complete += self._undated
-        self._undated = []
+    def take_date(self, fix: Fix, day: int) -> None:
+        if day != self._stated_day:
+            self._stated_day = day
+            self._day, rollover = checked_day(day, self._first_day, self.clock, self._today)
+            if rollover is not self._signs.rollover:
+                self._sign(self.epochs.undated + self.epochs.open, rollover=rollover)
+        if self._day != fix.day or fix.dated_by_clock or fix.dated_by_user:
+            self.epochs.set_date(fix, self._day)
+            self.updates += 1
+
+    def take_datum(self, datum: str | None, is_first: bool) -> None:
+        """It has no time, and may come before or after the position that it is about."""
+        if datum != self._signs.datum:
+            self._sign([] if datum is None else self._opening() if is_first else [self._newest], datum=datum)
+
+    def take_tip(self, second: float, tip: Tip | None) -> None:
+        if self._tips is None:
+            self._tips, self.epochs.depth = Tips(), _OPEN_FOR_TIPS
+            self._sign(self._opening(), tip_apart=True)
+        self._tips.add(second, tip)
+        if (fix := self.latest) and fix.tip is None and fix.second_of_day is not None:
+            fix.tip = self._tips.at(fix.second_of_day)
+            self.updates += fix.tip is not None
+        self._release()
+
+    def _opening(self) -> list[Fix]:
+        epochs = self.epochs
+        return epochs.complete + epochs.undated + epochs.open if self._positions < _OPENING else [self._newest]
+
+    def _sign(self, earlier: list[Fix], **signs: Any) -> None:
+        """For the fixes to come, and for these."""
+        self._signs = self._signs._replace(**signs)
+        for fix in earlier:
+            fix.signs = fix.signs._replace(**signs)
         self.updates += 1
 
-    def _stop_waiting(self) -> None:
-        first = next((fix for fix in self._undated if fix.second_of_day is not None), None)
-        if first is not None and self._first_day is not None:
-            self._set_date(first, self._first_day, by_user=True)
-        self._complete += self._undated
-        self._undated = []
+    def _sign_jump(self, metres: float, back: bool) -> None:
+        if metres < 0 and not self._signs.jump and self._backdate:  # a log began on the upper side of it
+            self._sign(self._opening(), jump=round(-metres, 2), jumped_back=True)
+        self._sign([], jump=round(metres, 2), jumped_back=back)
 
+    def _inherit(self, fix: Fix, second: float) -> None:
+        previous = self._previous
+        if previous.sigmas_from is not None:
+            self._sigma_time = previous.second_of_day or 0.0
+        recent = abs(second - self._sigma_time) <= _SIGMA_LIFETIME
+        if recent and fix.sigmas_from is None and previous.quality is fix.quality:
+            fix.sigma_e, fix.sigma_n, fix.sigma_h = previous.sigma_e, previous.sigma_n, previous.sigma_h
+        if self._dop is not None and fix.pdop is None and abs(second - self._dop[2]) <= _PDOP_LIFETIME:
+            fix.two_dimensional, fix.pdop = fix.two_dimensional or self._dop[0], self._dop[1]
 
-def _name_of(frame: bytes) -> str:
-    if is_nmea(frame):
-        return nmea.sentence_type(frame)[:12].decode()
-    if is_rtcm(frame):
-        return f"RTCM {rtcm.message_number(frame)}"
-    return "UBX" if frame.startswith(UBX_START) else "SBF"
+    def _date_from_outside(self, fix: Fix, second: float) -> None:
+        if self._first_day is not None and not self._backdate:
+            self.epochs.set_date(fix, self._first_day, by_user=True)
+        elif self.clock is not None and self._positions >= _EPOCHS_BEFORE_CLOCK and clock_is_set(self.clock):
+            self.epochs.set_date(fix, nearest_day(second, self.clock), by_clock=True)
+
+    def _learnt(self, fix: Fix, form: Form) -> None:
+        self.updates += fix is self.latest
+        self._release(form if fix is self._newest else None)
+
+    def _release(self, arrived: Form | None = None) -> None:
+        awaited, now = self._awaited, self._newest.second_of_day or 0.0
+        if awaited and arrived and (arrived.name, arrived.talker) == (awaited.name, awaited.talker):
+            self._awaited = None
+        while self._held and not (self._awaited and self._held[0] is self._newest):
+            second = self._held[0].second_of_day
+            if self._tips and second is not None and self._tips.may_come(second, now):
+                break
+            self._publish(self._held.pop(0))
+
+    def _closing(self, fix: Fix) -> None:
+        if fix.quality is None:
+            self.tally.without_position += 1
+        while self._held and any(held is fix for held in self._held):
+            self._publish(self._held.pop(0))
+
+    def _publish(self, fix: Fix) -> None:
+        discord, at_jump = fix.signs.discord, fix.quality is Quality.FIXED and self._jumps.changed_by(fix)
+        if at_jump:
+            self._sign_jump(*self._jumps.last)
+        fix.signs = self._signs._replace(discord=discord, at_jump=at_jump) if discord or at_jump else self._signs
+        if self._tips and fix.second_of_day is not None:
+            fix.tip = self._tips.at(fix.second_of_day)
+        self.latest = fix
+        self.updates += 1
+        if self.on_latest:
+            self.on_latest(fix)

@@ -8,7 +8,7 @@ from datetime import date
 from functools import lru_cache
 
 from firmware_bridge.messages.checksums import nmea_checksum
-from firmware_bridge.messages.fix import DAY, Fix, Quality, day_number
+from firmware_bridge.messages.fix import DAY, METRES_PER_DEGREE, Fix, Form, Quality, Sigmas, day_number
 
 GGA_ALTITUDE, GGA_SEPARATION = 9, 11
 GNS_ALTITUDE, GNS_SEPARATION = 9, 10
@@ -18,7 +18,7 @@ _GGA_QUALITY = {
     b"0": Quality.NONE,
     b"1": Quality.SINGLE,
     b"2": Quality.DIFFERENTIAL,
-    b"3": Quality.SINGLE,  # the military signal
+    b"3": Quality.PPP,  # by the standard the military signal, which no surveyor has
     b"4": Quality.FIXED,
     b"5": Quality.FLOAT,
     b"6": Quality.ESTIMATED,
@@ -31,8 +31,8 @@ _GGA_DIGIT = {quality: digit.decode() for digit, quality in reversed(_GGA_QUALIT
 _GNS_MODES = (
     (b"R", Quality.FIXED),
     (b"F", Quality.FLOAT),
+    (b"P", Quality.PPP),
     (b"D", Quality.DIFFERENTIAL),
-    (b"P", Quality.SINGLE),
     (b"A", Quality.SINGLE),
     (b"E", Quality.ESTIMATED),
     (b"M", Quality.MANUAL),
@@ -44,6 +44,10 @@ _NO_FIX = Quality.NONE
 _METRES = (b"M", b"", b"m")
 # A receiver with no almanac counts from 1980, when GPS began.
 _FIRST_REAL_YEAR = 1990
+
+
+class UnitError(ValueError):
+    """Heights in feet, of which there are two kinds."""
 
 
 def fields_of(sentence: bytes) -> list[bytes]:
@@ -64,8 +68,9 @@ def read_time(text: bytes) -> float:
     return start + second
 
 
-def _read_position(fields: list[bytes], fix: Fix, quality: Quality, separation_text: bytes, age_text: bytes) -> None:
-    _, _, lat_text, north, lon_text, east, _, count_text, hdop_text, altitude_text = fields[:10]
+def read_position(fields: list[bytes], fix: Fix, quality: Quality, separation_text: bytes, age_text: bytes) -> None:
+    """From the first ten fields, in GGA's order."""
+    address, _, lat_text, north, lon_text, east, _, count_text, hdop_text, altitude_text = fields[:10]
     satellites, hdop, age = _circumstances(count_text, hdop_text, age_text)
     if lat_text and lon_text and quality is not _NO_FIX:
         lat, lon = float(lat_text), float(lon_text)
@@ -85,6 +90,27 @@ def _read_position(fields: list[bytes], fix: Fix, quality: Quality, separation_t
     else:
         fix.quality, fix.lat, fix.lon, fix.altitude, fix.separation = _NO_FIX, None, None, None, None
     fix.satellites, fix.hdop, fix.correction_age = satellites, hdop, age
+    fix.form = _form(
+        address,
+        len(lat_text.partition(b".")[2]),
+        len(altitude_text.partition(b".")[2]) if altitude_text else None,
+        separation_text if fix.separation is not None else b"",
+    )
+
+
+@lru_cache(maxsize=1024)
+def _form(address: bytes, of_minutes: int, of_altitude: int | None, separation_text: bytes) -> Form:
+    """From the numbers of decimals."""
+    is_zero = bool(separation_text) and not float(separation_text)
+    of_separation = len(separation_text.partition(b".")[2]) if separation_text and not is_zero else None
+    return _one_form(address, of_minutes, of_altitude, of_separation, is_zero)
+
+
+@lru_cache(maxsize=256)  # forms are compared by identity
+def _one_form(address: bytes, of_minutes: int, of_altitude: int | None, of_separation: int | None, zero: bool) -> Form:
+    altitude, separation = (0.0 if count is None else 10.0**-count for count in (of_altitude, of_separation))
+    position, name = METRES_PER_DEGREE / 60 * 10.0**-of_minutes, address[3:].decode()
+    return Form(name, position, altitude, separation, name == "GGK", address[1:3], zero and name != "GGK")
 
 
 @lru_cache(maxsize=1024)  # like the sigmas, these take few different values in a day
@@ -102,47 +128,49 @@ def _circumstances(
 def read_gga(fields: list[bytes], fix: Fix) -> None:
     quality, count = _GGA_QUALITY.get(fields[6]), len(fields)
     if quality is None or count > 16 or fields[10] not in _METRES or fields[12] not in _METRES:
-        raise ValueError("not a GGA in metres")
-    _read_position(fields, fix, quality, fields[GGA_SEPARATION], fields[13] if count > 13 else b"")
+        raise UnitError if fields[10].upper() in (b"F", b"FT") else ValueError("not a GGA in metres")
+    read_position(fields, fix, quality, fields[GGA_SEPARATION], fields[13] if count > 13 else b"")
 
 
 def read_gns(fields: list[bytes], fix: Fix) -> None:
     if len(fields) > 15 or fields[6].strip(b"NAPDFREMS"):
         raise ValueError("not a GNS")
     quality = next((quality for letter, quality in _GNS_MODES if letter in fields[6]), Quality.NONE)
-    _read_position(fields, fix, quality, fields[GNS_SEPARATION], fields[11])
-
-
-def read_gst(fields: list[bytes], fix: Fix) -> None:
-    fix.sigma_n, fix.sigma_e, fix.sigma_h = _sigmas(fields[6], fields[7], fields[8])
+    read_position(fields, fix, quality, fields[GNS_SEPARATION], fields[11])
 
 
 @lru_cache(maxsize=1024)
-def _sigmas(*texts: bytes) -> tuple[float | None, ...]:
-    """A sigma of 0 is a receiver's way of not knowing."""
-    sigmas = [float(text or 0) for text in texts]
+def read_sigmas(*texts: bytes) -> Sigmas | None:
+    """From three fields. A sigma of 0 is a receiver's way of not knowing."""
+    north, east, up = sigmas = [float(text or 0) for text in texts]
     if not all(0 <= sigma < 1e8 for sigma in sigmas):
         raise ValueError("not a sigma")
-    return tuple(sigma or None for sigma in sigmas)
+    return (north or None, east or None, up or None) if any(sigmas) else None
 
 
 def read_gsa(fields: list[bytes]) -> tuple[bool, float] | None:
-    """Whether the fix is two-dimensional, and its PDOP; None for a constellation that is not in use."""
+    """Whether the fix is two-dimensional, and its PDOP; None for a constellation that is not in use, or has none."""
     if fields[2] not in (b"2", b"3") or not fields[15]:
         return None
     pdop = float(fields[15])
     if not 0 <= pdop < 1e5:
         raise ValueError("not a PDOP")
-    return fields[2] == b"2", pdop
+    return (fields[2] == b"2", pdop) if pdop else None
+
+
+def read_dtm(fields: list[bytes]) -> str | None:
+    """The datum's code, unless it is the one that GNSS itself gives."""
+    code, offsets = fields[1].strip().upper(), (float(text or 0) for text in fields[3:8:2])
+    return None if code in (b"W84", b"WGS84", b"") and not any(offsets) else code[:8].decode() or "999"
 
 
 def read_rmc_day(fields: list[bytes]) -> int | None:
     """A receiver with no fix may be guessing the date."""
-    return _ddmmyy(fields[9]) if fields[9] and fields[2] != b"V" else None
+    return read_ddmmyy(fields[9]) if fields[9] and fields[2] != b"V" else None
 
 
 @lru_cache(maxsize=4)
-def _ddmmyy(text: bytes) -> int | None:
+def read_ddmmyy(text: bytes) -> int | None:
     if len(text) != 6:
         raise ValueError("not ddmmyy")
     year = int(text[4:])

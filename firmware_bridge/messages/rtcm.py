@@ -8,6 +8,7 @@ BASE_MESSAGES = (1005, 1006)
 
 _BASE_PAYLOAD_BYTES = {1005: 19, 1006: 21}
 _COORDINATE_OFFSETS, _COORDINATE_BITS = (34, 74, 114), 38
+_DESCRIPTIONS = (1007, 1008, 1013, 1029, 1033)
 _STEPS_PER_METRE = 10_000
 # Observations of GPS, Galileo and QZSS count milliseconds of the GPS week.
 _GPS_TIMED = frozenset((*range(1001, 1005), *range(1071, 1078), *range(1091, 1098), *range(1111, 1118)))
@@ -29,6 +30,11 @@ def frame_of(payload: bytes) -> bytes:
 def message_number(frame: bytes) -> int:
     """0 for an empty frame, which some casters send to keep the line alive."""
     return frame[3] << 4 | frame[4] >> 4 if len(frame) >= 8 else 0
+
+
+def is_correction(frame: bytes) -> bool:
+    """Not an empty frame, a text or a description, with which a caster may keep a dead mountpoint alive."""
+    return frame[0] == 0xD3 and message_number(frame) > 1000 and message_number(frame) not in _DESCRIPTIONS
 
 
 def second_of_week(frame: bytes) -> float | None:

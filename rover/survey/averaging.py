@@ -5,9 +5,11 @@ import math
 from firmware_bridge.messages.fix import Fix, Quality
 from firmware_bridge.messages.rtcm import Xyz
 from rover.survey.baseline import baseline_of
+from rover.survey.doubts import Doubt
 from rover.survey.position import SIGMA_H_BY_QUALITY, reported_height
 from rover.survey.records import Occupation
 from rover.survey.setup import Setup
+from rover.survey.stream import doubts_of, point_of, rounding_h, rounding_position
 
 CORRELATION_SECONDS = 300.0
 """Multipath and the troposphere change over minutes, so epochs closer than this share most of their error."""
@@ -15,6 +17,8 @@ CORRELATION_SECONDS = 300.0
 _METRES_PER_DEGREE = 111_200.0
 # A fix further than this from the mean is not on the mark.
 _REACH, _REACH_UP = 0.10, 0.15
+# A pole that stands still may flip by one step of a coarse receiver's last digit.
+_STEP_IN_SIGMAS = 3.6
 
 
 def variance_factor(seconds: float) -> float:
@@ -47,6 +51,8 @@ class Average:
         self._fewest_satellites: int | None = None
         self._quality = Quality.FIXED
         self._dated = True
+        self._rounding_position = self._rounding_h = 0.0
+        self._doubts: dict[Doubt, None] = {}
 
     @property
     def place(self) -> tuple[float, float]:
@@ -60,7 +66,7 @@ class Average:
         return self._origin[2] + self._sums[2] / self.count
 
     def _offsets(self, fix: Fix) -> tuple[float, float, float]:
-        h = reported_height(fix, self.setup)
+        h, fix = reported_height(fix, self.setup), point_of(fix, self.setup)
         assert fix.lat is not None and fix.lon is not None and h is not None  # the gate saw to it
         if not self.count:
             self._origin = fix.lat, fix.lon, h
@@ -72,11 +78,14 @@ class Average:
         return not self.count or self._within_reach(self._offsets(fix))
 
     def is_near_mean(self, other: "Average") -> bool:
-        return self._within_reach(self._offsets(Fix(None, None, None, *other.place, other.h, 0.0)))
+        (lat, lon), (first_lat, first_lon, first_h) = other.place, self._origin
+        east, north = (lon - first_lon) * self._metres_per_lon, (lat - first_lat) * _METRES_PER_DEGREE
+        return self._within_reach((east, north, other.h - first_h))
 
     def _within_reach(self, offsets: tuple[float, float, float]) -> bool:
         east, north, up = (offset - total / self.count for offset, total in zip(offsets, self._sums, strict=True))
-        return math.hypot(east, north) <= _REACH and abs(up) <= _REACH_UP
+        reach = max(_REACH, math.sqrt(2) * _STEP_IN_SIGMAS * self._rounding_position)
+        return math.hypot(east, north) <= reach and abs(up) <= max(_REACH_UP, _STEP_IN_SIGMAS * self._rounding_h)
 
     def add(self, fix: Fix) -> None:
         for axis, offset in enumerate(self._offsets(fix)):
@@ -88,6 +97,10 @@ class Average:
         self._stated_h += sigma_h_of(fix) ** 2
         self._stated_position += sigma_position_of(fix) ** 2
         self._dated &= not (fix.dated_by_clock or fix.dated_by_user)
+        form = point_of(fix, self.setup).form
+        self._rounding_position = max(self._rounding_position, rounding_position(form))
+        self._rounding_h = max(self._rounding_h, rounding_h(form))
+        self._doubts |= dict.fromkeys(doubts_of(fix, self.setup))
         if fix.pdop is not None:
             self._worst_pdop = max(fix.pdop, self._worst_pdop or 0.0)
         if fix.satellites is not None:
@@ -103,6 +116,8 @@ class Average:
             max(square / self.count - mean * mean, 0.0) for square, mean in zip(self._squares, means, strict=True)
         ]
         factor = max(variance_factor(self.end - self.start), 1 / self.count)
+        variance_position = factor * max(self._stated_position / self.count, *scatter[:2])
+        variance_h = factor * max(self._stated_h / self.count, scatter[2])
         (lat, lon), h = self.place, self.h
         baseline = baseline_of(Fix(lat=lat, lon=lon, altitude=h), base)
         return Occupation(
@@ -113,8 +128,8 @@ class Average:
             lat=lat,
             lon=lon,
             h_reported=h,
-            sigma_position=math.sqrt(factor * max(self._stated_position / self.count, *scatter[:2])),
-            sigma_h=math.sqrt(factor * max(self._stated_h / self.count, scatter[2])),
+            sigma_position=math.sqrt(variance_position + self._rounding_position**2),
+            sigma_h=math.sqrt(variance_h + self._rounding_h**2),
             samples=self.count,
             skipped=skipped,
             fix=str(self._quality),
@@ -127,4 +142,7 @@ class Average:
             base_height_difference=baseline.height_difference if baseline else None,
             base=base,
             dated=self._dated,
+            rounding_h=self._rounding_h,
+            rounding_position=self._rounding_position,
+            doubts=tuple(self._doubts),
         )

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from firmware_bridge.messages.fix import Fix, Quality
 from rover.geodesy.errors import RoverError
-from rover.survey.doubts import Doubt, note, warning
+from rover.survey.doubts import Doubt, Weight, note, warning
 from rover.survey.position import reported_height
 from rover.survey.setup import Setup
+from rover.survey.stream import doubts_of
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,8 @@ class Gate:
         if setup.unsettled or setup.source.frame == "lv03":
             return note("unsettled") if setup.unsettled else note("source_lv03")
         if reported_height(fix, setup) is None or fix.seconds is None:
-            return note("gate_height")
+            reasons = (doubt for doubt in doubts_of(fix, setup) if doubt.weight is Weight.NO_NUMBER)
+            return next(reasons, note("gate_height"))
         for code, value, limit in (
             ("gate_sigma", fix.sigma_h, self.sigma_h),
             ("gate_age", fix.correction_age, self.correction_age),

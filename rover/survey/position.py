@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
+from itertools import groupby
 from operator import attrgetter, or_
 
 import numpy as np
@@ -18,6 +19,7 @@ from rover.geodesy.result import outcomes_of
 from rover.survey.doubts import Doubt, Weight, no_number, note, of_geodesy, warning
 from rover.survey.marks import Marks, Models, target_of
 from rover.survey.setup import HeightChoice, Setup
+from rover.survey.stream import doubts_of, is_about_tips, point_of, rounding_h
 from rover.survey.stretch import Stretch
 
 SIGMA_H_BY_QUALITY: dict[Quality | None, float] = {
@@ -35,6 +37,7 @@ _ROUGH_SEPARATION = 50.0
 
 _NO_FIX, _NOT_MEASURED, _PPP_FRAME = no_number("no_fix"), no_number("not_measured"), no_number("ppp_frame")
 _NO_ALTITUDE, _NO_SEPARATION, _NO_DATE = no_number("no_altitude"), no_number("no_separation"), no_number("no_date")
+_SEA_LEVEL = no_number("sea_level")
 _UNSETTLED, _CLOCK_DATE, _NO_POLE = no_number("unsettled"), warning("clock_date"), note("no_pole")
 
 
@@ -72,28 +75,52 @@ def rounded(value: float | None, decimals: int = 4) -> float | None:
 
 def reported_height(fix: Fix, setup: Setup) -> float | None:
     """The ellipsoidal height that the receiver reported, if it can be known."""
+    if any(doubt.weight is Weight.NO_NUMBER for doubt in doubts_of(fix, setup)):
+        return None
+    fix = point_of(fix, setup)
     if fix.altitude is None or (fix.separation is None and not setup.altitude_is_ellipsoidal):
         return None
     return fix.altitude + (fix.separation or 0.0)
 
 
+class _Runs:
+    """Consecutive fixes that are alike in quality, form and signs. A day's log has few, so each is judged once."""
+
+    def __init__(self, fixes: Sequence[Fix], setup: Setup) -> None:
+        self._lengths: list[int] = []
+        self._firsts: list[Fix] = []
+        self.points: list[Fix] = []
+        """Each fix, or its tip."""
+        for (_, _, signs), alike in groupby(fixes, attrgetter("quality", "form", "signs")):
+            run = list(alike)
+            singly = is_about_tips(signs, setup)
+            self._lengths += [1] * len(run) if singly else [len(run)]
+            self._firsts += run if singly else run[:1]
+            self.points += [point_of(fix, setup) for fix in run] if singly else run
+        self._setup, self._doubts = setup, [doubts_of(fix, setup) for fix in self._firsts]
+
+    def having(self, *wanted: Quality | None) -> Flags:
+        return np.array([fix.quality in wanted for fix in self._firsts], bool).repeat(self._lengths)
+
+    def sigmas(self, stated: Floats) -> Floats:
+        usual = np.repeat([SIGMA_H_BY_QUALITY.get(fix.quality, math.nan) for fix in self._firsts], self._lengths)
+        rounding = np.repeat([rounding_h(point_of(fix, self._setup).form) for fix in self._firsts], self._lengths)
+        return np.asarray(np.hypot(np.where(np.isnan(stated), usual, stated), rounding))
+
+    def doubts(self) -> dict[Doubt, Flags]:
+        found = dict.fromkeys(doubt for doubts in self._doubts for doubt in doubts)
+        return {doubt: np.repeat([doubt in doubts for doubts in self._doubts], self._lengths) for doubt in found}
+
+
 def locate(stretch: Stretch, choice: HeightChoice, models: Models) -> Positions:
     fixes, setup, (target, at_measurement) = stretch.fixes, stretch.setup, target_of(choice)
+    runs = _Runs(fixes, setup)
+    having, shown = runs.having, runs.doubts()
 
     def column(name: str) -> Floats:
-        return np.array(list(map(attrgetter(name), fixes)), np.float64)
+        return np.array(list(map(attrgetter(name), runs.points)), np.float64)
 
-    qualities = [fix.quality for fix in fixes]
-
-    def having(*wanted: Quality | None) -> Flags:
-        return (
-            np.array([quality in wanted for quality in qualities])
-            if present & {*wanted}
-            else np.zeros(len(fixes), bool)
-        )
-
-    present = set(qualities)
-    altitude, separation, sigma = column("altitude"), column("separation"), column("sigma_h")
+    altitude, separation, sigma = column("altitude"), column("separation"), runs.sigmas(column("sigma_h"))
     day, second_of_day = column("day"), column("second_of_day")
     seconds = day * DAY + second_of_day
     if setup.altitude_is_ellipsoidal:
@@ -108,16 +135,17 @@ def locate(stretch: Stretch, choice: HeightChoice, models: Models) -> Positions:
         **({_UNSETTLED: corrected} if setup.unsettled == "position" else {}),
         **{doubt: everywhere for doubt in general if doubt.weight is Weight.NO_NUMBER},
     }
+    no_position |= {d: where for d, where in shown.items() if d.weight is Weight.NO_NUMBER and d != _SEA_LEVEL}
     placed = ~reduce(or_, no_position.values())
     no_height = {
         _NO_ALTITUDE: placed & (np.isnan(altitude) | held),
-        _NO_SEPARATION: placed & ~np.isnan(altitude) & np.isnan(separation),
+        _NO_SEPARATION: placed & ~np.isnan(altitude) & np.isnan(separation) & (not setup.altitude_is_sea_level),
+        **({_SEA_LEVEL: placed & shown[_SEA_LEVEL]} if _SEA_LEVEL in shown else {}),
         **({_UNSETTLED: placed & corrected} if setup.unsettled == "height" else {}),
     }
     undated = placed & np.isnan(seconds)
     heightless = reduce(or_, no_height.values())
 
-    sigma = np.where(np.isnan(sigma), [SIGMA_H_BY_QUALITY.get(quality, math.nan) for quality in qualities], sigma)
     h = altitude + np.where(np.isnan(separation), _ROUGH_SEPARATION, separation) + setup.drop * having(Quality.BASE)
     lat = np.where(placed, column("lat"), np.nan)
     marks = dated = models.reduce(lat, column("lon"), h, sigma, seconds, setup, stretch.base)
@@ -130,7 +158,7 @@ def locate(stretch: Stretch, choice: HeightChoice, models: Models) -> Positions:
         of_geodesy(outcome): where & placed & ~(heightless & (outcome is Reason.NO_HEIGHT))
         for outcome, where in outcomes_of(result).items()
     }
-    found |= no_position | no_height | {_NO_DATE: undated, _CLOCK_DATE: column("dated_by_clock") == 1}
+    found |= shown | no_position | no_height | {_NO_DATE: undated, _CLOCK_DATE: column("dated_by_clock") == 1}
     found |= general | ({} if setup.reaches_ground else {_NO_POLE: ~having(Quality.BASE)})
     stands = ~reduce(or_, (where for doubt, where in found.items() if doubt.weight is Weight.NO_NUMBER))
     doubts = {doubt: where if doubt.weight is Weight.NO_NUMBER else where & stands for doubt, where in found.items()}
@@ -159,8 +187,8 @@ def locate(stretch: Stretch, choice: HeightChoice, models: Models) -> Positions:
 
 def explain(position: Positions, models: Models) -> list[Step]:
     """The first position, from the receiver's own numbers on. Without a height there are no steps."""
-    fix, setup = position.fixes[0], position.setup
-    reported = reported_height(fix, setup)
+    setup = position.setup
+    fix, reported = point_of(position.fixes[0], setup), reported_height(position.fixes[0], setup)
     if math.isnan(position.h[0]) or reported is None or fix.altitude is None:
         return []
     drop = 0.0 if fix.quality is Quality.BASE else setup.drop
@@ -192,6 +220,11 @@ def place(fix: Fix, point: Xyz) -> Fix:
     else:
         fix.quality = Quality.NONE
     return fix
+
+
+def is_held_by_base(fix: Fix) -> bool:
+    """A base station's binary messages repeat the position that its RTCM gives, and are no rover's."""
+    return fix.quality is Quality.MANUAL and fix.form.ellipsoidal
 
 
 def base_fix(base: Xyz, day: int | None, second_of_day: float, by_clock: bool = False) -> Fix:

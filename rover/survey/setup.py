@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, get_args
 
 from rover.geodesy.epochs import checked_epoch
 from rover.geodesy.errors import RoverError
@@ -11,6 +11,8 @@ from rover.survey.source import Source
 
 EpochChoice: TypeAlias = Literal["measurement", "reference"] | float
 Unsettled: TypeAlias = Literal["", "height", "position"]
+
+TiltKind: TypeAlias = Literal["", "tip", "tip-plus-pole", "sentence"]
 
 _LONGEST_POLE = 30.0
 _SOURCE = "source_"
@@ -28,6 +30,15 @@ def parse_epoch_choice(text: str | float) -> EpochChoice:
         raise RoverError(f"{text!r} is not an epoch: write reference, measurement, or a year such as 2026.5.") from None
 
 
+def with_consequences(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes to a set-up, with those that they imply: of two fields on one matter, the one that is named decides."""
+    implied: dict[str, Any] = {"tilt_kind": ""} if "tilt_compensated" in changes else {}
+    if changes.get("altitude_is_sea_level") or changes.get("altitude_is_ellipsoidal"):
+        implied |= {"altitude_is_sea_level": False, "altitude_is_ellipsoidal": False}
+    kind = changes.get("tilt_kind")
+    return implied | dict(changes) | ({"tilt_compensated": kind != "tip-plus-pole"} if kind else {})
+
+
 @dataclass(frozen=True)
 class Setup:
     pole: float | None = None
@@ -37,12 +48,24 @@ class Setup:
     tilt_compensated: bool = False
     """The receiver reports the pole's tip itself, so nothing is subtracted."""
     altitude_is_ellipsoidal: bool = False
-    """Applies where the geoid separation is empty."""
+    """Applies where the geoid separation is empty or 0."""
     source: Source = field(default_factory=Source)
     unsettled: Unsettled = ""
     """What is unknown while the receiver may still be using the base of the source before."""
+    tilt_kind: TiltKind = ""
+    """Empty leaves it to the stream. With tip-plus-pole the receiver adds the pole again, so it is subtracted here."""
+    altitude_is_sea_level: bool = False
+    """Where the geoid separation is empty or 0, the altitude is above a geoid that the receiver does not tell."""
 
     def __post_init__(self) -> None:
+        if self.tilt_kind not in get_args(TiltKind):
+            raise RoverError(
+                f"The kind of tilt compensation is tip, tip-plus-pole or sentence, not {self.tilt_kind!r}."
+            )
+        if self.tilt_kind:
+            object.__setattr__(self, "tilt_compensated", self.tilt_kind != "tip-plus-pole")
+        if self.altitude_is_ellipsoidal and self.altitude_is_sea_level:
+            raise RoverError("An altitude is either ellipsoidal or above sea level. Say only one.")
         if self.pole is not None and not 0 <= self.pole <= _LONGEST_POLE:
             raise RoverError(
                 f"A pole of {self.pole:g} is not possible: give it in metres, from 0 to {_LONGEST_POLE:g}."
@@ -69,7 +92,7 @@ class Setup:
 
     def changed(self, flat: Mapping[str, Any]) -> "Setup":
         source = {name.removeprefix(_SOURCE): value for name, value in flat.items() if name.startswith(_SOURCE)}
-        own = {name: value for name, value in flat.items() if not name.startswith(_SOURCE)}
+        own = {name: value for name, value in with_consequences(flat).items() if not name.startswith(_SOURCE)}
         return replace(self, source=replace(self.source, **source), **own)
 
     def mended(self, flat: Mapping[str, Any]) -> "Setup":

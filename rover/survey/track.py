@@ -19,6 +19,7 @@ _STAND_INS = (Quality.FLOAT, Quality.DIFFERENTIAL, Quality.SINGLE)
 # A second stay in a window that lasts this part of the longest may be the one that was meant.
 _RIVAL = 0.25
 _MOST_STAYS = 8
+_LIMITS = {"gate_sigma": "the height's sigma", "gate_age": "the corrections' age", "gate_pdop": "PDOP"}
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,23 @@ def _request(name: str, start: float) -> str:
     return f"track {name} {iso_posix(start)}"
 
 
+def _held_back_by(objection: Doubt | None) -> str:
+    """Ends the line that says why there is no occupation."""
+    if objection is None:
+        return ""
+    if objection.code not in _LIMITS:
+        return " (it is not RTK fixed)" if objection.code == "gate_fix" else " (the rows say why they have no height)"
+    values = objection.values
+    return f" ({_LIMITS[objection.code]} is {values['value']:g}, above the gate's limit of {values['limit']:g})"
+
+
+def _more_telling(objection: Doubt | None, before: Doubt | None) -> Doubt | None:
+    """That a fixed epoch was held back is news; that some were not fixed is not."""
+    if objection is None or objection.code == "gate_moving":
+        return before
+    return before or objection if objection.code == "gate_fix" else objection
+
+
 class _Window:
     """One appointment's fixes. The times are the surveyor's word, so no gap within them ends a stay."""
 
@@ -46,10 +64,12 @@ class _Window:
         self._unfixed: dict[Quality, Stay] = {}
         self._unfixed_sigma = 0.0
         self.seen = self._passed = 0
+        self.objection: Doubt | None = None
 
     def offer(self, fix: Fix, context: Stretch) -> None:
         self.seen += 1
         objection, stay = self._stays.offer(fix, context), self._stays.current
+        self.objection = _more_telling(objection, self.objection)
         self._passed += objection is None or objection.code == "gate_moving"
         if stay and stay not in self._longest:
             self._longest = [*sorted(self._longest, key=_length)[-_MOST_STAYS:], stay]
@@ -124,7 +144,8 @@ class ListedOccupations:
                 made = replace(made, code=appointment.code, note=appointment.note)
                 occupations.append(replace(made, doubts=(*made.doubts, *doubts)))
             elif window.seen:
-                missing.append(f"{when} gives no occupation: none of its epochs passes the gate")
+                why = f"none of its epochs passes the gate{_held_back_by(window.objection)}"
+                missing.append(f"{when} gives no occupation: {why}")
             else:
                 missing.append(f"{when} gives no occupation: the logs have no epoch then. Are the times UTC?")
         return occupations, missing
@@ -136,12 +157,13 @@ class DetectedStops:
         self._least_seconds, self._pack, self._stays = least_seconds, pack, Stays(gate)
         self._marks = [(o.name, (o.lat, o.lon)) for o in earlier if o.purpose == "measure"]
         self._found: list[Occupation] = []
+        self._objection: Doubt | None = None
 
     def feed(self, stretch: Stretch) -> None:
         context = replace(stretch, fixes=())
         for fix in stretch.fixes:
             before = self._stays.current
-            self._stays.offer(fix, context)
+            self._objection = _more_telling(self._stays.offer(fix, context), self._objection)
             if before and before is not self._stays.current:
                 self._ended(before)
 
@@ -160,5 +182,6 @@ class DetectedStops:
         """The occupations, or a line that says that there are none."""
         if self._stays.current:
             self._ended(self._stays.current)
-        missing = [] if self._found else [f"No RTK-fixed stop of {self._least_seconds:g} s or more was found."]
+        why = _held_back_by(self._objection) if self._objection and self._objection.code != "gate_fix" else ""
+        missing = [] if self._found else [f"No RTK-fixed stop of {self._least_seconds:g} s or more was found{why}."]
         return self._found, missing

@@ -60,5 +60,5 @@ class TrackReader:
                 summary.refused = True
         else:
             yield from read_receiver_log(source, self._setup, self._first_day, summary)
-            if not summary.tally.frames:
+            if not (summary.tally.frames or summary.damage.unchecked_sentences):
                 summary.kind = "not a log"

@@ -1,5 +1,6 @@
 """A receiver's bytes into stretches of fixes, from a plain log or from one of our recordings."""
 
+import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby
@@ -9,13 +10,14 @@ from typing import Any, cast
 from firmware_bridge.messages import rtcm
 from firmware_bridge.messages.calendar import clock_is_set
 from firmware_bridge.messages.corrections import CorrectionMonitor
+from firmware_bridge.messages.decoder import POSITION_SENTENCES
 from firmware_bridge.messages.fix import DAY, Fix
 from firmware_bridge.messages.framer import RTCM_START, Framer
 from firmware_bridge.messages.joiner import FixJoiner
 from rover.formats.logs.inputs import Input
 from rover.formats.logs.recording import Kind, RecordedSettings, read_records
 from rover.formats.logs.summary import Summary
-from rover.survey.position import base_fix
+from rover.survey.position import base_fix, is_held_by_base
 from rover.survey.setup import Setup
 from rover.survey.stretch import Stretch
 
@@ -28,7 +30,8 @@ class _Stream:
 
     def __init__(self, summary: Summary, first_day: int | None, context: Stretch | None) -> None:
         self.framer = Framer(summary.damage)
-        self.joiner = FixJoiner(first_day=first_day, backdate=True, tally=summary.tally)
+        self.joiner = FixJoiner(first_day=first_day, backdate=True, tally=summary.tally, today=int(time.time() // DAY))
+        self._has_rover = False
         self.joiner.context = context
         self._first_day = first_day
         self._bases: dict[rtcm.Xyz, Fix] = {}
@@ -37,7 +40,12 @@ class _Stream:
         self.finds_base = True
 
     def take(self, frames: list[bytes], has_rtcm: bool = True) -> list[Fix]:
-        for frame in frames if has_rtcm else ():
+        fixes, fed = [], 0
+        for index, frame in enumerate(frames if has_rtcm else ()):
+            # Fixes keep the base that they came with. Those before a log's first base take that one.
+            if self._last_base_frame and self._is_new_base(frame):
+                fixes += self.joiner.feed(frames[fed:index])
+                fed = index
             if (base := self.watch(frame)) and base not in self._bases and len(self._bases) < _MOST_BASES:
                 clock = self.joiner.clock
                 if clock is not None and clock_is_set(clock):
@@ -45,11 +53,23 @@ class _Stream:
                 else:
                     fix = base_fix(base, self._first_day, DAY / 2)
                 fix.context, self._bases[base] = self.joiner.context, fix
-        return self.joiner.feed(frames)
+        return self._of_rover(fixes + self.joiner.feed(frames[fed:]))
+
+    def _of_rover(self, fixes: list[Fix]) -> list[Fix]:
+        fixes = [fix for fix in fixes if not is_held_by_base(fix)] if self._bases else fixes
+        self._has_rover |= bool(fixes)
+        return fixes
+
+    def _is_new_base(self, frame: bytes) -> bool:
+        return (
+            frame[0] == RTCM_START[0]
+            and frame != self._last_base_frame
+            and rtcm.message_number(frame) in rtcm.BASE_MESSAGES
+        )
 
     def watch(self, frame: bytes) -> rtcm.Xyz | None:
         """Notes a new base, for the baseline's length."""
-        if frame[0] != RTCM_START[0] or frame == self._last_base_frame or not (base := rtcm.base_position(frame)):
+        if not self._is_new_base(frame) or not (base := rtcm.base_position(frame)):
             return None
         self._last_base_frame = frame
         self.monitor.feed(frame, 0.0)
@@ -59,8 +79,9 @@ class _Stream:
 
     def finish(self) -> list[Fix]:
         """A stream of corrections alone gives its base stations."""
-        fixes = self.take(self.framer.finish()) + self.joiner.finish()
-        return fixes if self.joiner.latest else list(self._bases.values())
+        fixes = self.take(self.framer.finish()) + self._of_rover(self.joiner.finish())
+        unread = self.framer.damage.unchecked_sentences or self.joiner.tally.frames.keys() & POSITION_SENTENCES
+        return fixes if self._has_rover or unread else list(self._bases.values())
 
 
 def _stretches(fixes: list[Fix], summary: Summary) -> Iterator[Stretch]:
@@ -95,13 +116,13 @@ class RecordingReader:
     def read(self, source: Input, summary: Summary) -> Iterator[Stretch]:
         summary.kind = "recording"
         fixes: list[Fix] = []
-        for kind, time, payload in read_records(source.chunks, summary):
+        for kind, clock, payload in read_records(source.chunks, summary):
             if self._summary is not summary:
                 yield from self._begin_file(summary, payload if kind is Kind.PART else b"")
             assert self._stream is not None
             stream = self._stream
             if kind is Kind.RECEIVER:
-                stream.joiner.clock = time
+                stream.joiner.clock = clock
                 fixes += stream.take(stream.framer.feed(payload))
             elif kind is Kind.STALL_SKIPPED:
                 fixes += stream.take(stream.framer.skip_stall())

@@ -6,16 +6,16 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from firmware_bridge.messages import nmea
 from firmware_bridge.messages.calendar import clock_is_set
 from firmware_bridge.messages.corrections import CorrectionMonitor
 from firmware_bridge.messages.fix import DAY, Fix, Quality
 from firmware_bridge.messages.framer import is_nmea, is_rtcm
 from firmware_bridge.messages.joiner import FixJoiner
 from firmware_bridge.messages.sky import Sky
+from firmware_bridge.receivers.health import Health, Watch
 from rover.survey.doubts import no_number
 from rover.survey.marks import Models
-from rover.survey.position import Positions, base_fix, locate
+from rover.survey.position import Positions, base_fix, is_held_by_base, locate
 from rover.survey.setup import HeightChoice, Setup
 from rover.survey.stretch import Stretch
 
@@ -24,14 +24,15 @@ STALE_AFTER = 2.5
 
 _HEARTBEAT = 0.25
 _MOST_VIEWS = 32
+_MOST_REPEATS = 2
 
 
 @dataclass
 class Observers:
     on_epoch: list[Callable[[Fix, float], None]] = field(default_factory=list)
     """Hears each fix once the next has begun, with the monotonic time of its arrival."""
-    on_sentences: list[Callable[[list[tuple[bytes, Fix | None]]], None]] = field(default_factory=list)
-    """Hears every NMEA sentence, and with a GGA or GNS the fix that it belongs to."""
+    on_sentences: list[Callable[[list[bytes | Fix]], None]] = field(default_factory=list)
+    """Hears every NMEA sentence, and among them each fix as it becomes the latest."""
 
 
 class Live:
@@ -74,35 +75,42 @@ class Live:
     def new_source(self, is_replay: bool, first_day: int | None) -> None:
         """A replay is not happening now, so the clock may not date it."""
         self._use_clock, self._first_day = not is_replay, first_day
-        self.fix, self.arrival = None, -math.inf
+        self.fix, self.last_gga, self.arrival = None, None, -math.inf
         self.restart()
         self.announce()
 
     def restart(self) -> None:
         """What follows has nothing to do with the bytes before."""
-        self._joiner = FixJoiner(first_day=self._first_day)
-        self._joiner.context = self._context
-        self.sky, self.monitor = Sky(), CorrectionMonitor()
-        self._has_nmea = False
+        self._joiner = FixJoiner(first_day=self._first_day, today=int(time.time() // DAY))
+        self._joiner.context, self._joiner.on_latest = self._context, self._take
+        self.sky, self.monitor, self._watch = Sky(), CorrectionMonitor(), Watch()
+        self._is_rover = False
+        self._news: list[bytes | Fix] = []
+
+    def health(self, since: float | None = None) -> Health:
+        return self._watch.health(time.monotonic(), self._joiner.tally, since)
+
+    @property
+    def time_stands_still(self) -> bool:
+        return self._joiner.repeats >= _MOST_REPEATS
 
     def feed(self, frames: list[bytes], clock: float) -> None:
         joiner, now = self._joiner, time.monotonic()
         joiner.clock = clock if self._use_clock else None
-        updates, sentences = joiner.updates, []
+        updates, self._news = joiner.updates, []
+        self._watch.take_frames(frames, now)
         for frame in frames:
-            joiner.feed((frame,))
             if is_rtcm(frame):
                 self.monitor.feed(frame, now)
             elif is_nmea(frame):
-                self._has_nmea = True
-                self.sky.feed(frame, now)
-                sentences.append((frame, joiner.fix_of(frame) if self.observers.on_sentences else None))
-                if joiner.latest is not None and joiner.latest is not self.fix:
-                    self._begin_epoch(joiner.latest, now)
+                self._is_rover = True
+                self._news.append(frame)
+            self.sky.feed(frame, now)
+            joiner.feed((frame,))
         if joiner.updates != updates:
             self.announce()
         elif (
-            not self._has_nmea and self.monitor.base and now - self.arrival >= 0.5 and self.monitor.last_arrival == now
+            not self._is_rover and self.monitor.base and now - self.arrival >= 0.5 and self.monitor.last_arrival == now
         ):
             by_clock = self._first_day is None and self._use_clock and clock_is_set(clock)
             base = base_fix(
@@ -112,7 +120,14 @@ class Live:
             self._begin_epoch(base, now)
             self.announce()
         for observer in self.observers.on_sentences:
-            observer(sentences)
+            observer(self._news)
+
+    def _take(self, fix: Fix) -> None:
+        if not (self.monitor.base and is_held_by_base(fix)):
+            now, self._is_rover = time.monotonic(), True
+            self._news.append(fix)
+            self._watch.take_fix(fix, now)
+            self._begin_epoch(fix, now)
 
     def _begin_epoch(self, fix: Fix, now: float) -> None:
         if self.fix is not None:
@@ -121,9 +136,6 @@ class Live:
         self.fix, self.arrival = fix, now
         if fix.lat is not None and fix.quality is not Quality.BASE:
             self.last_gga = fix
-
-    def gga(self) -> bytes | None:
-        return nmea.write_gga(self.last_gga) if self.last_gga else None
 
     def announce(self) -> None:
         self.version += 1
