@@ -11,10 +11,13 @@ from firmware_bridge.errors import BridgeError
 
 NTRIP_PORT = 2101
 SWIPOS_HOST = "www.swipos.ch"
+# According to Pix4D's ntrip-catalog.
+SWIPOS_TLS_HOST, SWIPOS_TLS_PORT = "ntrip.swipos.ch", 4101
+GPSD_PORT = 2947
 
 _HOST_PORT = re.compile(r"(?:\[(?P<v6>[0-9a-fA-F:.]+)\]|(?P<name>[\w.-]{1,253}))(?::(?P<port>\d{1,5}))?", re.ASCII)
 _MOUNTPOINT = re.compile(r"[!-~]{0,100}")
-_SERIAL = re.compile(r"(/dev/.+|(?:\\\\\.\\)?COM\d+)", re.IGNORECASE)
+_WINDOWS_PORT = re.compile(r"(?:\\\\\.\\)?COM\d+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,26 @@ class TcpAddress:
 
     def __str__(self) -> str:
         return f"tcp://{host_and_port(self.host, self.port)}"
+
+
+@dataclass(frozen=True)
+class UdpAddress:
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"udp://{host_and_port(self.host, self.port)}"
+
+
+@dataclass(frozen=True)
+class GpsdAddress:
+    host: str
+    port: int = GPSD_PORT
+    device: str = ""
+    """For a gpsd that has several receivers."""
+
+    def __str__(self) -> str:
+        return f"gpsd://{host_and_port(self.host, self.port)}{self.device}"
 
 
 @dataclass(frozen=True)
@@ -57,7 +80,7 @@ class NtripAddress:
         return f"{scheme}://{login}{'@' if login else ''}{place}/{quote(self.mountpoint, safe='')}"
 
 
-Address: TypeAlias = SerialAddress | TcpAddress | NtripAddress | Path
+Address: TypeAlias = SerialAddress | TcpAddress | UdpAddress | GpsdAddress | NtripAddress | Path
 
 
 def host_and_port(host: str, port: int) -> str:
@@ -72,15 +95,26 @@ def is_loopback(host: str) -> bool:
 
 
 def parse_address(text: str) -> Address:
-    """A serial port (with an optional @baud), tcp://host:port, ntrip[s]://user:password@host:port/MOUNT, or a file."""
+    """A serial port (with an optional @baud), a tcp://, udp://, gpsd:// or ntrip[s]:// address, or a file."""
     scheme, is_url, rest = text.strip().partition("://")
     if is_url and scheme.lower() == "tcp":
         return TcpAddress(*_host_and_port(rest.rstrip("/"), None, "tcp://host:port"))
+    if is_url and scheme.lower() == "udp":
+        place = "0.0.0.0" * rest.startswith(":") + rest.rstrip("/")
+        return UdpAddress(*_host_and_port(place, None, "udp://address:port, with an address of this computer"))
+    if is_url and scheme.lower() == "gpsd":
+        place, _, device = rest.partition("/")
+        host, number = _host_and_port(place or "localhost", GPSD_PORT, "gpsd://host:port")
+        return GpsdAddress(host, number, device and f"/{device}")
+    if is_url and not scheme.lower().startswith(("ntrip", "http")):
+        raise BridgeError("An address begins with tcp://, udp://, gpsd://, ntrip:// or ntrips://.")
     if is_url or re.search(r":[^\\/].*@", text):
         return parse_ntrip(text)
     port, _, baud = text.rpartition("@") if re.search(r"@\d{1,8}$", text, re.ASCII) else (text, "", "")
+    if _WINDOWS_PORT.fullmatch(port):  # by its name alone: Windows refuses a look at a port that is open
+        return SerialAddress(port, int(baud) if baud else None)
     try:
-        named_as_port = _SERIAL.fullmatch(port) and not Path(port).is_file()
+        named_as_port = port.startswith("/dev/") and not Path(port).is_file()
         is_serial = Path(port).is_char_device() or named_as_port or (baud and not Path(text).exists())
     except OSError as error:
         raise BridgeError(f"{text[:80]} cannot be a port or a file ({error.strerror}).") from None
@@ -96,15 +130,17 @@ def parse_ntrip(text: str) -> NtripAddress:
     # Split at the last @, so that a password may hold @, / and : as they are.
     login, _, location = rest.rpartition("@")
     place, _, mountpoint = location.partition("/")
-    host, port = _host_and_port(place, NTRIP_PORT, form)
+    tls = scheme.lower() == "ntrips"
+    host, port = _host_and_port(place, SWIPOS_TLS_PORT if tls and place.lower() == "swipos" else NTRIP_PORT, form)
     user, _, password = login.partition(":")
     mountpoint = unquote(mountpoint.rstrip("/"))
     if not _MOUNTPOINT.fullmatch(mountpoint):
         raise BridgeError("A mountpoint's name has up to 100 plain characters and no space.")
     if not login.isprintable():
         raise BridgeError("The user name or password holds a character that cannot be sent.")
-    host = SWIPOS_HOST if host.lower() == "swipos" else host
-    return NtripAddress(host, port, mountpoint, unquote(user), unquote(password), scheme.lower() == "ntrips")
+    if host.lower() == "swipos":
+        host = SWIPOS_TLS_HOST if tls else SWIPOS_HOST
+    return NtripAddress(host, port, mountpoint, unquote(user), unquote(password), tls)
 
 
 def _host_and_port(text: str, default_port: int | None, form: str) -> tuple[str, int]:

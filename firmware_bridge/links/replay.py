@@ -7,29 +7,30 @@ from collections.abc import Callable, Generator, Iterator
 
 from firmware_bridge.errors import LinkError
 from firmware_bridge.links.link import Connection, Endpoint
-from firmware_bridge.messages import nmea, rtcm
+from firmware_bridge.messages import rtcm
 from firmware_bridge.messages.fix import DAY
 from firmware_bridge.messages.framer import Framer, is_nmea, is_rtcm
+from firmware_bridge.messages.joiner import FixJoiner
 
-_TIMED_SENTENCES = (b"GGA", b"GNS", b"RMC")
 _LONGEST_GAP = 60.0
 _LARGEST_PIECE = 16_384
 
 
 def _pieces(chunks: Iterator[bytes]) -> Iterator[tuple[float, bytes]]:
-    """Each instant's bytes, with the seconds since the instant before. NMEA's times outrank RTCM's."""
-    framer, piece, gap = Framer(), bytearray(), 0.0
+    """Each instant's bytes, with the seconds since the instant before. A rover's times outrank RTCM's."""
+    framer, joiner, piece, gap = Framer(), FixJoiner(), bytearray(), 0.0
     previous: float | None = None
-    timed_by_nmea = False
+    timed_by_rover = False
     ended = False
     while not ended:
         chunk = next(chunks, None)
         ended = chunk is None
         for frame in framer.finish() if chunk is None else framer.feed(chunk):
-            second = _sentence_time(frame)
-            if second is not None and not timed_by_nmea:
-                timed_by_nmea, previous = True, None
-            elif is_rtcm(frame) and not timed_by_nmea:
+            joiner.feed((frame,))
+            second = joiner.epochs.open[-1].second_of_day if joiner.epochs.open else None
+            if second is not None and not timed_by_rover:
+                timed_by_rover, previous = True, None
+            elif is_rtcm(frame) and not timed_by_rover:
                 second = rtcm.second_of_week(frame)
             step = 0.0 if second is None or previous is None else (second - previous) % DAY
             if step > DAY - _LONGEST_GAP:  # a straggler
@@ -44,15 +45,6 @@ def _pieces(chunks: Iterator[bytes]) -> Iterator[tuple[float, bytes]]:
         if piece:
             yield gap, bytes(piece)
             piece, gap = bytearray(), 0.0
-
-
-def _sentence_time(frame: bytes) -> float | None:
-    if is_nmea(frame) and nmea.sentence_type(frame) in _TIMED_SENTENCES:
-        try:
-            return nmea.read_time(nmea.fields_of(frame)[1])
-        except (ValueError, IndexError):
-            return None
-    return None
 
 
 class _Replay(Connection):
@@ -76,6 +68,8 @@ class _Replay(Connection):
 
 
 class ReplayEndpoint(Endpoint):
+    writable = False
+
     def __init__(self, name: str, chunks: Callable[[], Generator[bytes, None, None]], speed: float, loop: bool) -> None:
         self.name, self._chunks, self._speed, self._loop = name, chunks, speed, loop
 

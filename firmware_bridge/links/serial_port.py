@@ -13,6 +13,7 @@ from serial.tools import list_ports
 from firmware_bridge.errors import LinkError
 from firmware_bridge.links.address import SerialAddress
 from firmware_bridge.links.link import Connection, Endpoint
+from firmware_bridge.links.usb import UsbDevice
 
 BAUD_RATES = (115200, 38400, 9600, 460800, 230400, 57600, 19200, 921600, 4800)
 
@@ -21,11 +22,27 @@ _MOST_WAITING_BYTES = 32_768
 _MOST_UNREAD_PIECES = 4096
 # Long enough for two sentences of a receiver at 1 Hz.
 _PROBE_SECONDS = 1.6
+_TWINS_SECONDS = 1.0
 
 
 def available_ports() -> dict[str, str]:
     """Each port's description, by its name."""
-    return {port.device: port.description for port in sorted(list_ports.comports())}
+    return {
+        port.device: "Bluetooth" if _is_bluetooth(port.device) and port.description == "n/a" else port.description
+        for port in sorted(list_ports.comports())
+    }
+
+
+def _is_bluetooth(name: str) -> bool:
+    """Linux names them so. On Windows and macOS they look like any other port."""
+    return "rfcomm" in name
+
+
+def _missing(name: str, otherwise: str) -> LinkError:
+    if _is_bluetooth(name):
+        remedy = "Switch the receiver on, keep it near, and close any other app that is connected to it."
+        return LinkError("bluetooth", f"{name} has no Bluetooth connection. {remedy}")
+    return LinkError("port_missing", otherwise)
 
 
 class SerialConnection(Connection):
@@ -39,6 +56,10 @@ class SerialConnection(Connection):
         self._writer = threading.Thread(target=self._write_forever, daemon=True)
         self._writer.start()
         threading.Thread(target=self._read_forever, daemon=True).start()
+
+    @property
+    def is_open(self) -> bool:
+        return self._open
 
     async def read(self) -> bytes:
         while self._open and not self._unread:
@@ -114,7 +135,7 @@ async def open_port(name: str, baud: int) -> SerialConnection:
             raise LinkError("port_denied", f"{name} may not be opened. {remedy}") from None
         if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
             raise LinkError("port_busy", f"{name} is in use. Close the other program that holds it.") from None
-        raise LinkError("port_missing", f"{name} is not there. Plug the receiver in, or choose another port.") from None
+        raise _missing(name, f"{name} is not there. Plug the receiver in, or choose another port.") from None
     return SerialConnection(port)
 
 
@@ -123,42 +144,53 @@ class SerialEndpoint(Endpoint):
 
     def __init__(self, address: SerialAddress) -> None:
         self.name = address.port
-        self._rates = deque([address.baud] if address.baud else BAUD_RATES)
+        # Over Bluetooth the rate means nothing, and each try would cost a new connection.
+        self._rates = deque([address.baud or BAUD_RATES[0]] if address.baud or _is_bluetooth(self.name) else BAUD_RATES)
         self._found = False
-        self._usb_identity: tuple[int, int | None, str | None] | None = None
+        self._device = UsbDevice()
+        self._watching: asyncio.Task[None] | None = None
+
+    @property
+    def searching(self) -> bool:
+        return len(self._rates) > 1 and not self._found
 
     @property
     def baud(self) -> int:
         return self._rates[0]
 
     async def open(self) -> Connection:
-        await asyncio.to_thread(self._follow_device)
-        return await open_port(self.name, self.baud)
+        self.name = await asyncio.to_thread(self._device.find, self.name)
+        connection = await open_port(self.name, self.baud)
+        self._watching = asyncio.create_task(self._watch_for_twins(connection))
+        return connection
 
-    def _follow_device(self) -> None:
-        """A replugged USB receiver often comes back under another name."""
-        usb = {port.device: (port.vid, port.pid, port.serial_number) for port in list_ports.comports() if port.vid}
-        if self.name in usb:
-            self._usb_identity = usb[self.name]
-        elif len(same := [name for name, identity in usb.items() if identity == self._usb_identity]) == 1:
-            self.name = same[0]
+    async def _watch_for_twins(self, connection: SerialConnection) -> None:
+        while connection.is_open and self._device.may_have_twins:
+            await asyncio.to_thread(self._device.find, self.name)
+            await asyncio.sleep(_TWINS_SECONDS)
 
     def on_frames(self) -> None:
         self._found = True
 
     def patience(self, got_bytes: bool) -> float:
-        return _PROBE_SECONDS if got_bytes and not self._found else super().patience(got_bytes)
+        return (
+            _PROBE_SECONDS
+            if got_bytes and not (self._found or _is_bluetooth(self.name))
+            else super().patience(got_bytes)
+        )
 
     def silence(self, got_bytes: bool) -> LinkError:
         tried, searching = self.baud, len(self._rates) > 1
         if not self._found:
             self._rates.rotate(-1)
         self._found = self._found and not got_bytes
-        if not got_bytes:
-            return super().silence(got_bytes)
+        if not got_bytes or _is_bluetooth(self.name):
+            problem = super().silence(got_bytes)
+            problem.retry_after = 0.1 if self.searching else None
+            return problem
         remedy = "Trying the other rates." if searching else "Set the receiver's rate, or leave it to be found."
         message = f"{self.name} sends bytes but no valid frame at {tried} baud: the baud rate is probably wrong."
         return LinkError("wrong_baud", f"{message} {remedy}", retry_after=0.1)
 
     def closed(self) -> LinkError:
-        return LinkError("port_missing", f"{self.name} has gone. Check the cable; it reconnects by itself.")
+        return _missing(self.name, f"{self.name} has gone. Check the cable; it reconnects by itself.")

@@ -11,14 +11,15 @@ from typing import Protocol
 
 from firmware_bridge.errors import BridgeError, LinkError
 from firmware_bridge.links.address import TcpAddress, is_loopback
-from firmware_bridge.links.link import Connection, Endpoint, Link, Listener
+from firmware_bridge.links.link import Connection, Endpoint, Expect, Link, Listener
 from firmware_bridge.links.outlet import Outlet
-from firmware_bridge.messages import nmea, rtcm
-from firmware_bridge.messages.framer import Framer, is_rtcm
-from firmware_bridge.messages.joiner import FixJoiner
+from firmware_bridge.messages import rtcm
+from firmware_bridge.messages.framer import is_rtcm
 from firmware_bridge.ntrip import protocol
+from firmware_bridge.ntrip.account import Account
 from firmware_bridge.ntrip.relay import MoveBase, Relay
 from firmware_bridge.ntrip.sourcetable import Mountpoint, write_table
+from firmware_bridge.ntrip.uplink import Uplink
 
 _log = logging.getLogger(__name__)
 
@@ -49,8 +50,7 @@ class _Client:
     def __init__(self, connection: Connection, request: protocol.Request, relay: Relay) -> None:
         self.connection, self.mountpoint, self.relay = connection, request.mountpoint, relay
         self._chunked = request.version_2
-        self.gga: bytes | None = None
-        self._framer, self._joiner = Framer(), FixJoiner()
+        self.uplink = Uplink()
 
     def send(self, data: bytes) -> None:
         if data and not self.connection.write(protocol.chunk(data) if self._chunked else data):
@@ -59,10 +59,6 @@ class _Client:
     def drop(self, reason: object) -> None:
         _log.warning("A client of %s is dropped: %s", self.mountpoint, reason)
         self.connection.close()
-
-    def hear(self, data: bytes) -> None:
-        self._joiner.feed(self._framer.feed(data))
-        self.gga = (self._joiner.latest and nmea.write_gga(self._joiner.latest)) or self.gga
 
 
 class Caster:
@@ -81,6 +77,7 @@ class Caster:
         """Why the last client that was turned away or dropped could not be served."""
         self._clients: set[_Client] = set()
         self._sharing: set[_Client] = set()
+        self._account = Account()
         busy = protocol.refusal("503 Service Unavailable", f"This caster serves at most {most_clients} clients.")
         self.outlet = Outlet(address, self._serve, most_clients, busy)
 
@@ -103,7 +100,8 @@ class Caster:
             await self.shared.stop()
 
     def _share(self) -> None:
-        self.shared = self.shared or Link(self.upstream.endpoint(lambda: None), Listener(self._distribute))
+        if self.shared is None:
+            self.shared = Link(self.upstream.endpoint(lambda: None), Listener(self._distribute), Expect.CORRECTIONS)
         self.shared.start()
 
     def _distribute(self, frames: list[bytes]) -> None:
@@ -138,7 +136,7 @@ class Caster:
             return
         connection.write(protocol.stream_reply(request.version_2))
         client = _Client(connection, request, answer)
-        client.hear(request.rest)
+        client.uplink.feed(request.rest)
         self._clients.add(client)
         try:
             await (self._serve_alone(client) if self.upstream.per_client else self._serve_shared(client))
@@ -163,6 +161,7 @@ class Caster:
         try:
             if self.shared and self.shared.problem and self.shared.problem.final:
                 raise self.shared.problem
+            self._account.check()
             if move and self.base:
                 move(self.base)
         except LinkError as error:
@@ -177,7 +176,8 @@ class Caster:
 
     async def _serve_alone(self, client: _Client) -> None:
         listener = Listener(lambda frames: self._deliver(client, _converted(client, frames)))
-        link = Link(self.upstream.endpoint(lambda: client.gga), listener)
+        link = Link(self.upstream.endpoint(lambda: client.uplink.gga), listener, Expect.CORRECTIONS)
+        link.open = lambda: self._account.open(link.endpoint)
 
         async def run_upstream() -> None:
             await link.run()
@@ -200,7 +200,7 @@ def _converted(client: _Client, frames: list[bytes]) -> bytes | LinkError:
 
 async def _listen(client: _Client) -> None:
     while data := await client.connection.read():
-        client.hear(data)
+        client.uplink.feed(data)
         await asyncio.sleep(0.05)  # a client that floods us waits, not the others
 
 

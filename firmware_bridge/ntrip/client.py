@@ -1,6 +1,7 @@
 """The NTRIP client."""
 
 import asyncio
+import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,13 +10,16 @@ from firmware_bridge.links import tcp
 from firmware_bridge.links.address import NtripAddress
 from firmware_bridge.links.link import Connection, Endpoint
 from firmware_bridge.ntrip import sourcetable
-from firmware_bridge.ntrip.protocol import AGENT, Reply, ReplyReader, write_request
+from firmware_bridge.ntrip.protocol import AGENT, REDIRECTS, Reply, ReplyReader, redirected, write_request
 from firmware_bridge.ntrip.sourcetable import Mountpoint
 
 _REPLY_SECONDS = 10.0
 _TABLE_SECONDS = 20.0
 _LARGEST_TABLE = 4_000_000
 _GGA_SECONDS = 5.0
+_MOST_REDIRECTS = 4
+_TABLE_START = re.compile(rb"(?:^|\n)(?:STR;|CAS;|NET;|ENDSOURCETABLE)")
+_TABLE_SHOWS_WITHIN = 512
 # After a dead spot the caster may still count our last connection against the account.
 _RETRIES_AFTER_REFUSAL, _REFUSAL_PAUSE = 4, 30.0
 
@@ -26,6 +30,9 @@ class _Stream(Connection):
     def __init__(self, socket: tcp.TcpConnection) -> None:
         self._socket, self._reader, self._body = socket, ReplyReader(), b""
         self._uploader: asyncio.Task[None] | None = None
+        self.if_table: LinkError | None = None
+        """Raised if the body turns out to be a source table, which some casters send as any other text."""
+        self._start = b""
 
     async def read_head(self) -> Reply:
         while self._reader.reply is None:
@@ -47,6 +54,10 @@ class _Stream(Connection):
         while not self._body and not self._reader.ended and (data := await self._socket.read()):
             self._body = self._reader.feed(data)
         body, self._body = self._body, b""
+        if self.if_table and len(self._start) < _TABLE_SHOWS_WITHIN:
+            self._start += body[:_TABLE_SHOWS_WITHIN]
+            if _TABLE_START.search(self._start):
+                raise self.if_table
         return body
 
     def write(self, data: bytes) -> bool:
@@ -59,6 +70,22 @@ class _Stream(Connection):
 
 
 async def _request(address: NtripAddress) -> tuple[Reply, _Stream]:
+    asked = address
+    for _ in range(_MOST_REDIRECTS):
+        reply, stream = await _request_once(asked)
+        if reply.status in (401, 403) and address.user and not asked.user:
+            stream.close()
+            remedy = "It is not sent to another host: enter that host as the caster if you trust it."
+            message = f"{address.host} refers to {asked.host}, which wants the login. {remedy}"
+            raise LinkError("redirect_login", message, final=True)
+        if reply.status not in REDIRECTS:
+            return reply, stream
+        stream.close()
+        asked = redirected(asked, reply.headers.get("location", ""))
+    raise LinkError("redirect", f"{address.host} refers on and on to other addresses. Ask its operator.")
+
+
+async def _request_once(address: NtripAddress) -> tuple[Reply, _Stream]:
     stream = _Stream(await tcp.connect(address.host, address.port, address.tls))
     try:
         stream.write(write_request(address))
@@ -99,6 +126,7 @@ async def fetch_table(address: NtripAddress) -> list[Mountpoint]:
 
 class NtripEndpoint(Endpoint):
     first_pause, longest_pause = 1.0, 30.0
+    writable = False
 
     def __init__(self, address: NtripAddress, gga: Callable[[], bytes | None] = lambda: None) -> None:
         """`gga` gives the rover's position for a network, or None while there is none."""
@@ -121,6 +149,7 @@ class NtripEndpoint(Endpoint):
         except BaseException:
             stream.close()
             raise
+        stream.if_table = self._no_mountpoint()
         stream.upload(self._gga)
         return stream
 
@@ -131,10 +160,13 @@ class NtripEndpoint(Endpoint):
             final = self._refusals_left < 0
             raise LinkError("login", _login_refused(self.address), final=final, retry_after=_REFUSAL_PAUSE)
         if reply.is_table or reply.status == 404:
-            remedy = "Choose one from its list, or wait if the base is only offline."
-            raise LinkError("mountpoint", f"{host} has no mountpoint {mountpoint!r}. {remedy}")
+            raise self._no_mountpoint()
         if reply.status != 200:
             raise LinkError("caster_error", f"{host} cannot serve {mountpoint!r} now (error {reply.status}). Retrying.")
+
+    def _no_mountpoint(self) -> LinkError:
+        remedy = "Choose one from its list, or wait if the base is only offline."
+        return LinkError("mountpoint", f"{self.address.host} has no mountpoint {self.address.mountpoint!r}. {remedy}")
 
     def on_frames(self) -> None:
         self._refusals_left = _RETRIES_AFTER_REFUSAL

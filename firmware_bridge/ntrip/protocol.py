@@ -6,17 +6,20 @@ An HTTP library will not do: "ICY 200 OK" and "SOURCETABLE 200 OK" are not HTTP,
 import base64
 import re
 from dataclasses import dataclass
-from urllib.parse import quote, unquote
+from urllib.parse import quote, unquote, urljoin, urlsplit
 
 from firmware_bridge.errors import LinkError
-from firmware_bridge.links.address import NtripAddress, host_and_port
+from firmware_bridge.links.address import NTRIP_PORT, NtripAddress, host_and_port
 
 AGENT = "NTRIP swiss-rover/1"
 LONGEST_HEAD = 8192
+REDIRECTS = (301, 302, 303, 307, 308)
 
+_DEFAULT_PORTS = {"http": 80, "https": 443, "ntrip": NTRIP_PORT, "ntrips": NTRIP_PORT}
 _HEAD_END = re.compile(rb"\r?\n\r?\n")
 _STATUS = re.compile(rb"(ICY|SOURCETABLE|HTTP/\d\.\d) +(\d{3})\b")
 _REQUEST = re.compile(r"([A-Z]+) +(\S+)(?: +HTTP/(\d\.\d))? *")
+_SCHEME_AND_HOST = re.compile(r"^[A-Za-z]+://[^/]*")
 _CHUNK_SIZE = re.compile(rb"\s*([0-9a-fA-F]{1,8})[ \t]*(?:;[^\n]*)?\r?\n")
 _LONGEST_CHUNK_LINE = 256
 
@@ -41,6 +44,22 @@ def write_request(address: NtripAddress) -> bytes:
     if address.user or address.password:
         lines.append("Authorization: Basic " + base64.b64encode(f"{address.user}:{address.password}".encode()).decode())
     return "\r\n".join([*lines, "", ""]).encode()
+
+
+def redirected(address: NtripAddress, location: str) -> NtripAddress:
+    """The login goes only to the host that it was entered for, and nothing goes from TLS to plain text."""
+    try:
+        here = f"{'https' if address.tls else 'http'}://{host_and_port(address.host, address.port)}/"
+        there = urlsplit(urljoin(here, location))
+        host, port, tls = there.hostname, there.port, there.scheme in ("https", "ntrips")
+    except ValueError:
+        host = None
+    if not location or not host or there.scheme not in _DEFAULT_PORTS or (address.tls and not tls):
+        raise LinkError(
+            "redirect", f"{address.host} refers to an address that is not safe to follow. Ask its operator."
+        )
+    login = (address.user, address.password) if host == address.host.lower() else ("", "")
+    return NtripAddress(host, port or _DEFAULT_PORTS[there.scheme], unquote(there.path.lstrip("/")), *login, tls=tls)
 
 
 @dataclass(frozen=True)
@@ -78,12 +97,12 @@ class ReplyReader:
             if b"bad password" not in line.lower():
                 raise _not_ntrip("no status line")
             self.reply = Reply(401, False, {})
-        elif has_line and status and (status[1][:4] != b"HTTP" or status[2] != b"200"):
+        elif has_line and status and (status[1][:4] != b"HTTP" or int(status[2]) not in (200, *REDIRECTS)):
             # NTRIP 1 often ends its head after one line, and a refusal's headers do not matter.
             self.reply, self._held = Reply(int(status[2]), status[1] == b"SOURCETABLE", {}), rest
-        elif has_line and (end := _HEAD_END.search(self._held, 0, LONGEST_HEAD)):
+        elif has_line and status and (end := _HEAD_END.search(self._held, 0, LONGEST_HEAD)):
             headers = _headers(self._held[: end.start()].decode("latin-1").split("\n")[1:])
-            self.reply = Reply(200, "sourcetable" in headers.get("content-type", "").lower(), headers)
+            self.reply = Reply(int(status[2]), "sourcetable" in headers.get("content-type", "").lower(), headers)
             self._chunked = "chunked" in headers.get("transfer-encoding", "").lower()
             self._held = self._held[end.end() :]
         elif len(self._held) > LONGEST_HEAD:
@@ -131,6 +150,7 @@ def read_request(data: bytes) -> Request | None:
     if not parts:
         raise LinkError("bad_request", "This is an NTRIP caster, and that is not an NTRIP request.")
     headers = _headers(lines)
+    positions = [headers.get("ntrip-gga", ""), *(line for line in lines if line.lstrip().startswith("$"))]
     scheme, _, encoded = headers.get("authorization", "").partition(" ")
     try:
         login = base64.b64decode(encoded) if scheme.lower() == "basic" else b""
@@ -138,10 +158,10 @@ def read_request(data: bytes) -> Request | None:
         login = b""
     return Request(
         method=parts[1],
-        mountpoint=unquote(parts[2].partition("?")[0]).strip("/"),
+        mountpoint=unquote(_SCHEME_AND_HOST.sub("", parts[2]).partition("?")[0]).strip("/"),
         version_2="2.0" in headers.get("ntrip-version", "") and parts[3] == "1.1",
         login=login,
-        rest=headers.get("ntrip-gga", "").encode("latin-1") + data[end.end() :],
+        rest="".join(f"{line}\n" for line in positions if line).encode("latin-1") + data[end.end() :],
     )
 
 

@@ -13,7 +13,7 @@ def serve(
     source: Annotated[
         str | None,
         o.text(
-            "--source", "SOURCE", "A serial port, tcp://host:port, ntrip://user@host:port/MOUNT, or a log to replay."
+            "--source", "SOURCE", "A serial port, an address (tcp://, udp://, gpsd://, ntrip://), or a log to replay."
         ),
     ] = None,
     ntrip: Annotated[
@@ -23,6 +23,20 @@ def serve(
             "URL",
             "Corrections: ntrip://user@host:port/MOUNT; ntrips:// for TLS. Password: ROVER_NTRIP_PASSWORD.",
         ),
+    ] = None,
+    corrections: Annotated[
+        str | None,
+        o.text("--corrections", "SOURCE", "Instead of --ntrip: tcp://host:port, udp:// or a radio's PORT@BAUD."),
+    ] = None,
+    pass_through: Annotated[
+        bool | None,
+        typer.Option("--pass-through", help="Hand the receiver every byte of the corrections, not only RTCM 3."),
+    ] = None,
+    configure: Annotated[
+        bool | None, typer.Option("--configure", help="Set the receiver up for surveying, and again after each replug.")
+    ] = None,
+    raw: Annotated[
+        bool | None, typer.Option("--raw", help="As --configure, with the observations for post-processing.")
     ] = None,
     baud: Annotated[int | None, o.text("--baud", "RATE", "Of the serial port. Default: found by trying.")] = None,
     host: o.Host = None,
@@ -37,13 +51,15 @@ def serve(
     pole: o.Pole = None,
     antenna_offset: o.AntennaOffset = None,
     tilt: o.Tilt = None,
+    tilt_kind: o.TiltKind = None,
     altitude_is_ellipsoidal: o.AltitudeIsEllipsoidal = None,
+    altitude_is_sea_level: o.AltitudeIsSeaLevel = None,
     source_epoch: o.SourceEpoch = None,
     source_heights: o.SourceHeights = None,
     source_frame: o.SourceFrame = None,
     source_permanent: o.PermanentBase = None,
     near: Annotated[
-        str | None, o.text("--near", "LAT,LON", "The position for a network, while no receiver gives one.")
+        str | None, o.text("--near", "LAT,LON", "The position for a network, while no receiver is chosen.")
     ] = None,
     record: Annotated[
         bool | None, typer.Option("--record/--no-record", show_default=False, help="Keep the raw bytes. Default: yes.")
@@ -82,16 +98,21 @@ def serve(
 
     if settings and not settings.is_file():
         raise RoverError(f"There is no settings file {settings}.")
+    if ntrip and corrections:
+        raise RoverError("Corrections come from one source: give --ntrip or --corrections.")
     flags = {
-        "receiver": given(source=source, baud=baud),
+        "receiver": given(source=source, baud=baud, configure=configure or raw, raw=raw),
         "antenna": given(
             pole=pole,
             antenna_offset=antenna_offset,
             tilt_compensated=tilt,
+            tilt_kind=tilt_kind,
             altitude_is_ellipsoidal=altitude_is_ellipsoidal,
+            altitude_is_sea_level=altitude_is_sea_level,
         ),
         "corrections": given(
-            url=ntrip,
+            url=ntrip or corrections,
+            pass_through=pass_through,
             epoch=source_epoch,
             heights=source_heights,
             frame=source_frame,

@@ -11,12 +11,12 @@ from typing import Annotated, Any, Literal, TypeAlias
 import tomli_w
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
-from firmware_bridge.links.address import NtripAddress, host_and_port, parse_address, parse_ntrip
+from firmware_bridge.links.address import GpsdAddress, NtripAddress, host_and_port, parse_address, parse_ntrip
 from rover.formats.output import write_atomically
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import parse_height
 from rover.service.maps.settings import MapSettings
-from rover.survey.setup import HeightChoice, parse_epoch_choice
+from rover.survey.setup import HeightChoice, Setup, TiltKind, parse_epoch_choice, with_consequences
 from rover.survey.source import Claims, SourceFrame, claims_of_name, parse_source_epoch, source_of
 
 FORMAT_VERSION = 2
@@ -33,8 +33,11 @@ def _readable_address(text: str) -> str:
     return text
 
 
-def _caster_address(text: str) -> str:
-    if text and not parse_ntrip(text).mountpoint:
+def _corrections_address(text: str) -> str:
+    address = parse_address(text) if text else None
+    if isinstance(address, Path | GpsdAddress):  # not quoted: it may be a mistyped address with a password
+        raise RoverError("Corrections come from ntrip://user@host:port/MOUNT, tcp://, udp:// or a serial port.")
+    if isinstance(address, NtripAddress) and not address.mountpoint:
         raise RoverError("The caster's address lacks its mountpoint. `rover mountpoints` lists them.")
     return text
 
@@ -54,6 +57,9 @@ class ReceiverSettings(Section):
     source: AddressText = ""
     baud: int = Field(default=0, ge=0, le=10_000_000)
     """0 finds it."""
+    configure: bool = False
+    """Set it up for surveying whenever it connects. Only for this `source`."""
+    raw: bool = False
 
 
 class AntennaSettings(Section):
@@ -62,6 +68,8 @@ class AntennaSettings(Section):
     antenna_offset: float = Field(default=0.0, ge=-1, le=1)
     tilt_compensated: bool = False
     altitude_is_ellipsoidal: bool = False
+    tilt_kind: TiltKind = ""
+    altitude_is_sea_level: bool = False
 
 
 class Declared(Section):
@@ -81,10 +89,12 @@ _DECLARED = tuple(Declared.model_fields)
 
 
 class CorrectionSettings(Declared):
-    url: Annotated[str, AfterValidator(_caster_address)] = ""
+    url: Annotated[str, AfterValidator(_corrections_address)] = ""
     enabled: bool = True
+    pass_through: bool = False
+    """Every byte goes to the receiver, for formats other than RTCM 3."""
     near: tuple[float, float] | None = None
-    """Latitude and longitude to send to a network while there is no receiver."""
+    """Latitude and longitude to send to a network while no receiver is chosen."""
 
 
 class DisplaySettings(Section):
@@ -153,8 +163,11 @@ def source_name(address: NtripAddress) -> str:
 
 def _source_in(values: Changes) -> str:
     """The name of the source that these settings use. Without a caster it is "own": the receiver's own corrections."""
-    text = values.get("corrections", {}).get("url") or values.get("receiver", {}).get("source") or ""
-    return source_name(parse_ntrip(text)) if str(text).lower().startswith("ntrip") and "://" in text else "own"
+    url = values.get("corrections", {}).get("url")
+    text = url or values.get("receiver", {}).get("source") or ""
+    if str(text).lower().startswith("ntrip") and "://" in text:
+        return source_name(parse_ntrip(text))
+    return str(parse_address(url)) if url else "own"
 
 
 def _declared_in(values: Changes) -> dict[str, Any]:
@@ -167,6 +180,10 @@ def _without(values: Changes, keys: Mapping[str, Iterable[str]]) -> dict[str, di
 
 def _overlaid(base: Changes, changes: Changes) -> dict[str, dict[str, Any]]:
     """What was said of one source never carries over to another, and holds again when that source is back."""
+    changes = {**changes, **({"antenna": with_consequences(changes["antenna"])} if "antenna" in changes else {})}
+    receiver = base.get("receiver", {}).get("source")
+    if receiver and changes.get("receiver", {}).get("source", receiver) != receiver:
+        base = _without(base, {"receiver": ("configure", "raw")})
     before, after = _source_in(base), _source_in(_merged(base, changes))
     if before != after:
         others = {**base.get("sources", {}), before: _declared_in(base)}
@@ -183,6 +200,7 @@ def _validated(values: Changes) -> Settings:
     try:
         settings = Settings.model_validate(values)
         source_of("", "", {}, settings.corrections.claims)  # refuses what contradicts itself
+        Setup(**settings.antenna.model_dump())
         return settings
     except ValidationError as error:
         raise RoverError(f"A setting cannot be used. {describe_invalid(error.errors())}.") from None
@@ -200,7 +218,10 @@ class SettingsFile:
     def update(self, changes: Changes) -> None:
         in_force = _overlaid(self._stored, self._flags)
         source = _source_in(_merged(in_force, changes))
-        flags = _without(self._flags, changes)
+        replaced = {**changes, "antenna": with_consequences(changes.get("antenna", {}))}
+        flags = _without(self._flags, replaced)
+        if "source" in changes.get("receiver", {}) and self.current.receiver.source:
+            flags = _without(flags, {"receiver": ("configure", "raw")})
         if source != _source_in(in_force):
             flags = _without(flags, {"corrections": _DECLARED})
         stored = _overlaid(self._stored, _without(changes, {"corrections": _DECLARED}))

@@ -21,11 +21,13 @@ HELD_NAME, _HELD_VERSION = "last-source.json", 1
 
 # A receiver goes on with old corrections for up to a minute, and needs a moment with a new base.
 _OLD_CORRECTIONS_LAST, _NEW_BASE_TAKES = 60.0, 3.0
+_UNREAD_BASE_TAKES = 35.0
 
 
-def source_at(endpoint: Endpoint | None, user: Claims) -> tuple[Source, dict[str, Basis]]:
+def source_at(endpoint: Endpoint | None, user: Claims, name: str = "") -> tuple[Source, dict[str, Basis]]:
+    """`name` is that of a source that is no caster, such as a radio."""
     if not isinstance(endpoint, NtripEndpoint):
-        return source_of("", "", {}, user)
+        return source_of(name, "", {}, user)
     address, table = endpoint.address, dict[str, Any]()
     for entry in endpoint.table:
         own = entry.name.upper() == address.mountpoint.upper()
@@ -75,10 +77,17 @@ class Handover:
 
     def forwarded(self, frames: Sequence[bytes], now: float) -> None:
         has_base = any(rtcm.message_number(frame) in rtcm.BASE_MESSAGES for frame in frames)
+        self._passed_on(has_base, now, _NEW_BASE_TAKES)
+
+    def forwarded_unread(self, now: float) -> None:
+        """In a format that we cannot read, the base is only sure to have come after a while."""
+        self._passed_on(True, now, _UNREAD_BASE_TAKES)
+
+    def _passed_on(self, has_base: bool, now: float, takes: float) -> None:
         if self._held is None or self._held.meaning == self._current.meaning:
             self._held = self._current
         elif has_base and self._settles is None:
-            self._settles = now + _NEW_BASE_TAKES
+            self._settles = now + takes
         else:
             self._mixing = True
         self._old_until = now + _OLD_CORRECTIONS_LAST

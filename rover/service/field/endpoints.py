@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from firmware_bridge.errors import LinkError
-from firmware_bridge.links.address import Address, NtripAddress, SerialAddress, TcpAddress
+from firmware_bridge.links.address import Address, GpsdAddress, NtripAddress, SerialAddress, TcpAddress, UdpAddress
+from firmware_bridge.links.gpsd import GpsdEndpoint
 from firmware_bridge.links.link import Endpoint
 from firmware_bridge.links.replay import ReplayEndpoint
 from firmware_bridge.links.serial_port import SerialEndpoint
 from firmware_bridge.links.tcp import TcpEndpoint
+from firmware_bridge.links.udp import UdpEndpoint
 from firmware_bridge.ntrip.client import NtripEndpoint
 from rover.formats.logs.inputs import list_files, open_inputs
 from rover.formats.logs.recording import Kind, RecordedSettings, is_recording, read_records
@@ -40,12 +42,18 @@ def endpoint_for(
         return SerialEndpoint(address)
     if isinstance(address, TcpAddress):
         return TcpEndpoint(address)
+    if isinstance(address, UdpAddress):
+        return UdpEndpoint(address)
+    if isinstance(address, GpsdAddress):
+        return GpsdEndpoint(address)
     if isinstance(address, NtripAddress):
         if not address.mountpoint:
             raise RoverError(f"{address} lacks its mountpoint. `rover mountpoints` lists them.")
         return NtripEndpoint(address, gga)
     if not address.exists():
-        raise RoverError(f"{address} is no serial port, no tcp:// or ntrip:// address, and no log. Check the name.")
+        raise RoverError(
+            f"{address} is no serial port, no address such as tcp://host:port, and no log. Check the name."
+        )
     files = list_files([address])
     return ReplayEndpoint(address.name, lambda: _replayed(files, on_recorded), replay.speed, replay.loop)
 

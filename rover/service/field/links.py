@@ -6,15 +6,16 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from firmware_bridge.links.address import Address, NtripAddress, SerialAddress, parse_address, parse_ntrip
-from firmware_bridge.links.link import Link, Listener
+from firmware_bridge.links.address import Address, NtripAddress, SerialAddress, parse_address
+from firmware_bridge.links.attendant import Attendant
+from firmware_bridge.links.link import Endpoint, Expect, Link, Listener
 from firmware_bridge.messages import nmea
 from firmware_bridge.messages.corrections import CorrectionMonitor
 from firmware_bridge.messages.fix import DAY, Fix, Quality
 from firmware_bridge.messages.framer import is_rtcm
 from firmware_bridge.messages.rtcm import Xyz
-from firmware_bridge.ntrip.client import NtripEndpoint
 from rover.formats.logs.recording import Kind, RecordedSettings
+from rover.geodesy.errors import RoverError
 from rover.geodesy.pack import ModelPack
 from rover.service.field.correction_source import HELD_NAME, Handover, source_at
 from rover.service.field.endpoints import ReplayOptions, endpoint_for
@@ -47,7 +48,11 @@ class FieldLinks:
         self.origin = "live"
         self.simulated_address: Address | None = None
         self._receiver_address: Address | None = None
-        self._caster: NtripEndpoint | None = None
+        self._corrections_address: Address | None = None
+        self._caster: Endpoint | None = None
+        """Or whatever else the corrections come from."""
+        self._position_sent = False
+        self.attendant: Attendant | None = None
         self._recorded: RecordedSettings | None = None
         self._clock = 0.0
         # The password in the environment is meant for the caster that the service was started with.
@@ -56,11 +61,11 @@ class FieldLinks:
         }
 
     @staticmethod
-    def _addresses(settings: Settings) -> tuple[Address | None, NtripAddress | None]:
+    def _addresses(settings: Settings) -> tuple[Address | None, Address | None]:
         receiver = parse_address(settings.receiver.source) if settings.receiver.source else None
         if isinstance(receiver, SerialAddress) and settings.receiver.baud:
             receiver = replace(receiver, baud=settings.receiver.baud)
-        return receiver, parse_ntrip(settings.corrections.url) if settings.corrections.url else None
+        return receiver, parse_address(settings.corrections.url) if settings.corrections.url else None
 
     def with_password(self, address: NtripAddress) -> NtripAddress:
         trusted = not self._trusted_hosts or address.host in self._trusted_hosts
@@ -75,23 +80,40 @@ class FieldLinks:
         """Restarts only the links whose settings changed. `redial` also revives one that had given up."""
         receiver, caster = self._addresses(settings)
         receiver = self.with_password(receiver) if isinstance(receiver, NtripAddress) else receiver
-        caster = caster and self.with_password(caster)
-        moved = caster != (self._caster and self._caster.address)
-        if self.corrections and (moved or not settings.corrections.enabled or (redial and self.corrections.problem)):
+        caster = self.with_password(caster) if isinstance(caster, NtripAddress) else caster
+        moved, wanted = caster != self._corrections_address, settings.corrections
+        # A network keeps its virtual base where the first position put it.
+        anew = moved or (receiver != self._receiver_address and self._position_sent)
+        anew |= wanted.pass_through != self._settings.corrections.pass_through
+        if self.corrections and (anew or not wanted.enabled or (redial and self.corrections.problem)):
             await self.corrections.stop()
-            self.corrections = None
+            self.corrections, self._position_sent = None, False
         # From here the settings are the new source's, and must never be read beside the old one.
         self._settings = settings
         if moved:
-            self._caster, self.monitor = NtripEndpoint(caster, self._gga) if caster else None, CorrectionMonitor()
+            self._corrections_address, self.monitor = caster, CorrectionMonitor()
+            self._caster = endpoint_for(caster, self._replay, self._gga) if caster else None
         gave_up = redial and self.receiver and self.receiver.state == "stopped" and self.origin != "replay"
         if receiver != self._receiver_address or gave_up:
             await self._connect_receiver(receiver)
+            if settings.receiver.configure and self.receiver:
+                self.configure_receiver(settings.receiver.raw)
         if self._caster and settings.corrections.enabled and not self.corrections:
-            listener = Listener(self._forward, self._record_corrections, lambda: self._refresh(declared=False))
-            self.corrections = Link(self._caster, listener)
+            listener = Listener(self._forward, self._take_corrections, lambda: self._refresh(declared=False))
+            self.corrections = Link(self._caster, listener, Expect.BYTES if wanted.pass_through else Expect.CORRECTIONS)
             self.corrections.start()
         self._refresh(declared=not moved)
+
+    def configure_receiver(self, raw: bool) -> None:
+        if self.receiver is None or not self.receiver.endpoint.writable:
+            raise RoverError("Only a receiver on its own serial port, tcp:// or udp:// address can be set up.")
+        self.leave_receiver_alone()
+        self.attendant = Attendant(self.receiver, self.live.health, configure=True, raw=raw)
+
+    def leave_receiver_alone(self) -> None:
+        if self.attendant:
+            self.attendant.dismiss()
+        self.attendant = None
 
     async def stop(self) -> None:
         for link in self.receiver, self.corrections:
@@ -102,6 +124,7 @@ class FieldLinks:
 
     async def _connect_receiver(self, address: Address | None) -> None:
         endpoint = address and endpoint_for(address, self._replay, self._gga, self._adopt_recorded)
+        self.leave_receiver_alone()
         if self.receiver:
             await self.receiver.stop()
         self._receiver_address, self._recorded, self.receiver = address, None, None
@@ -119,9 +142,14 @@ class FieldLinks:
             self.receiver.start()
 
     def _gga(self) -> bytes | None:
-        near = self._settings.corrections.near
-        stand_in = near and Fix(time.time() % DAY, None, Quality.SINGLE, *near, 500.0, 50.0, satellites=10, hdop=1.0)
-        return self.live.gga() or (nmea.write_gga(stand_in) if stand_in else None)
+        """With a real receiver, nothing stands in for its position."""
+        fix, near = self.live.last_gga, self._settings.corrections.near
+        if fix is None and near and (self.receiver is None or self.origin == "replay"):
+            fix = Fix(time.time() % DAY, None, Quality.SINGLE, *near, 500.0, 50.0, satellites=10, hdop=1.0)
+        elif fix and self.origin == "replay":
+            fix = replace(fix, quality=Quality.SINGLE, correction_age=None)
+        self._position_sent |= fix is not None
+        return nmea.write_gga(fix) if fix else None
 
     def _record(self, kind: Kind, payload: bytes = b"") -> None:
         if self.recorder and self.origin != "replay":
@@ -134,7 +162,9 @@ class FieldLinks:
             self._refresh()
         self._record(Kind.RECEIVER, data)
 
-    def _record_corrections(self, data: bytes) -> None:
+    def _take_corrections(self, data: bytes) -> None:
+        if self._settings.corrections.pass_through and self._write_to_receiver(data):
+            self._handover.forwarded_unread(time.monotonic())
         if self.recorder and self.origin != "replay":
             self.recorder.record(Kind.CORRECTIONS, time.time(), data)
 
@@ -153,9 +183,14 @@ class FieldLinks:
         now, rtcm = time.monotonic(), [frame for frame in frames if is_rtcm(frame)]
         for frame in rtcm:
             self.monitor.feed(frame, now)
-        if rtcm and self.receiver and not isinstance(self._receiver_address, NtripAddress):
-            self.receiver.write(b"".join(rtcm))
+        if rtcm and not self._settings.corrections.pass_through and self._write_to_receiver(b"".join(rtcm)):
             self._handover.forwarded(rtcm, now)
+
+    def _write_to_receiver(self, data: bytes) -> bool:
+        if self.receiver is None or not self.receiver.endpoint.writable:
+            return False
+        self.receiver.write(data)
+        return True
 
     def _base(self) -> Xyz | None:
         return self._recorded.base if self._recorded else self.base_monitor.physical_base
@@ -168,7 +203,8 @@ class FieldLinks:
     def _refresh(self, declared: bool = False) -> None:
         settings, before = self._settings, self.source
         endpoint = self._caster or (self.receiver.endpoint if self.receiver else None)
-        self.source, self.bases = source_at(endpoint, settings.corrections.claims)
+        name = str(self._corrections_address or "")
+        self.source, self.bases = source_at(endpoint, settings.corrections.claims, name)
         if (before.name, before.meaning) != (self.source.name, self.source.meaning) and self.live.fix:
             self.source_since = self.live.fix.seconds or self.source_since
         source = self.source.pinned(self._pack.reference_epoch)

@@ -1,6 +1,7 @@
 """Set-up without a terminal. A password can be set here, and never read."""
 
 import asyncio
+import re
 from dataclasses import asdict, replace
 from typing import Any, Literal
 
@@ -10,6 +11,8 @@ from pydantic import Field
 from firmware_bridge.links.address import (
     NTRIP_PORT,
     SWIPOS_HOST,
+    SWIPOS_TLS_HOST,
+    SWIPOS_TLS_PORT,
     NtripAddress,
     parse_address,
     parse_ntrip,
@@ -44,6 +47,8 @@ class ReceiverChange(Section):
 
 class CorrectionChange(Section):
     caster: CasterLogin | None = Field(None, description="An empty host removes the caster.")
+    address: str | None = Field(None, max_length=500, description="Instead of a caster: tcp://, udp:// or PORT@BAUD.")
+    pass_through: bool | None = None
     enabled: bool | None = None
     epoch: EpochOrAuto | None = None
     heights: Literal["auto", "ellipsoidal", "ln02"] | None = None
@@ -59,7 +64,8 @@ class SettingsChange(Section):
 
 
 def _current_caster(service: Service) -> NtripAddress | None:
-    return parse_ntrip(service.settings.corrections.url) if service.settings.corrections.url else None
+    address = parse_address(service.settings.corrections.url) if service.settings.corrections.url else None
+    return address if isinstance(address, NtripAddress) else None
 
 
 def _shown_source(service: Service) -> str:
@@ -93,36 +99,48 @@ async def settings(service: TheService) -> dict[str, Any]:
         "receiver": {"source": _shown_source(service), "baud": current.receiver.baud},
         "antenna": current.antenna.model_dump(),
         "corrections": current.corrections.model_dump(exclude={"url", "near"})
+        | {"address": "" if caster else current.corrections.url}
         | {"caster": login and {key: value for key, value in login.items() if key != "password"}},
         "display": current.display.model_dump(),
         "ports": await asyncio.to_thread(available_ports),
         "baud_rates": sorted(BAUD_RATES),
-        "presets": {"swipos": {"host": SWIPOS_HOST, "port": NTRIP_PORT, "tls": False}},
+        "presets": {
+            "swipos": {"host": SWIPOS_HOST, "port": NTRIP_PORT, "tls": False},
+            "swipos_tls": {"host": SWIPOS_TLS_HOST, "port": SWIPOS_TLS_PORT, "tls": True},
+        },
     }
+
+
+async def _check_is_offered(source: str) -> None:
+    """Checked as text, so that an answer does not even tell whether a file exists."""
+    port = re.sub(r"@\d{1,8}$", "", source)
+    if source and "://" not in source and port not in await asyncio.to_thread(available_ports):
+        raise RoverError(
+            "Choose a serial port from the list, or write tcp://host:port. Logs are replayed with --source."
+        )
 
 
 async def _receiver_change(change: ReceiverChange, service: Service) -> dict[str, Any]:
     source = change.source.strip()
     if source == _shown_source(service):
         return {"baud": change.baud}
-    # Checked as text, so that an answer does not even tell whether a file exists.
-    if source and "://" not in source and source not in await asyncio.to_thread(available_ports):
-        raise RoverError(
-            "Choose a serial port from the list, or write tcp://host:port. Logs are replayed with --source."
-        )
+    await _check_is_offered(source)
     address = parse_address(source) if source else None
     if isinstance(address, NtripAddress) and not address.mountpoint:
         raise RoverError("The caster's address lacks its mountpoint.")
     return {"source": source, "baud": change.baud}
 
 
-def _correction_change(change: CorrectionChange, service: Service) -> dict[str, Any]:
-    values = change.model_dump(exclude={"caster"}, exclude_none=True)
-    address = current = _current_caster(service)
+async def _correction_change(change: CorrectionChange, service: Service) -> dict[str, Any]:
+    values = change.model_dump(exclude={"caster", "address"}, exclude_none=True)
+    current = _current_caster(service)
     if change.caster is not None:
         address = _address(change.caster, service) if change.caster.host.strip() else None
-    if address != current:
-        values["url"] = address.with_password_as_url() if address else ""
+        if address != current or current is None:
+            values["url"] = address.with_password_as_url() if address else ""
+    elif change.address is not None and change.address.strip() != service.settings.corrections.url:
+        await _check_is_offered(change.address.strip())
+        values["url"] = change.address.strip()
     return values
 
 
@@ -137,7 +155,7 @@ async def change_settings(change: SettingsChange, service: TheService) -> dict[s
     if change.receiver:
         changes["receiver"] = await _receiver_change(change.receiver, service)
     if change.corrections:
-        changes["corrections"] = _correction_change(change.corrections, service)
+        changes["corrections"] = await _correction_change(change.corrections, service)
     await service.change_settings(changes)
     return await settings(service)
 

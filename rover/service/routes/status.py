@@ -5,11 +5,13 @@ from typing import Any
 
 from fastapi import APIRouter
 
+from firmware_bridge.links.gpsd import GpsdEndpoint
 from firmware_bridge.links.link import Link
 from firmware_bridge.links.serial_port import SerialEndpoint
 from firmware_bridge.messages.fix import DAY
+from firmware_bridge.receivers.profile import Need
 from rover.formats.position_record import record_of
-from rover.service.field.live import STALE_AFTER
+from rover.service.field.live import STALE_AFTER, Live
 from rover.service.routes.common import TheService
 from rover.service.service import Service
 from rover.service.settings import AntennaSettings
@@ -55,10 +57,31 @@ def _receiver(service: Service) -> dict[str, Any]:
         service.links.receiver, ("no_receiver", "No receiver is chosen. Choose one in the set-up."), STALE_AFTER
     )
     if state["code"] == "receiving" and service.live.stale:
-        state |= {
-            "code": "no_positions",
-            "message": "Data comes, but no new position. Enable GGA or GNS on the receiver.",
-        }
+        state["code"], state["message"] = _why_no_position(service.live)
+    return state
+
+
+def _why_no_position(live: Live) -> tuple[str, str]:
+    health = live.health()
+    if live.time_stands_still:
+        return "time_stands_still", "Positions come, but their time stands still. Restart the receiver."
+    if health.in_feet:
+        return "in_feet", "The receiver's heights are in feet. Set it to metres."
+    if Need.POSITION not in health.lacking:
+        return "no_new_position", "Positions come too seldom or cannot be read. Set the receiver to 1 Hz or more."
+    return "no_positions", "Data comes, but no new position. Enable GGA or GNS on the receiver."
+
+
+def _corrections(service: Service) -> dict[str, Any]:
+    links, off = service.links, ("disconnected", "Corrections are disconnected. Connect them in the set-up.")
+    if not service.settings.corrections.url:
+        off = ("no_caster", "No caster is chosen. The receiver may get corrections by itself.")
+    state = _link(links.corrections, off, _CORRECTIONS_LATE)
+    if state["code"] == "receiving" and links.receiver and isinstance(links.receiver.endpoint, GpsdEndpoint):
+        state["code"] = "not_forwarded"
+        state["message"] = (
+            "Corrections come, but gpsd takes none from us. Give gpsd the caster, or use the port itself."
+        )
     return state
 
 
@@ -108,9 +131,6 @@ def _caster(service: Service) -> dict[str, Any] | None:
 @router.get("/status")
 async def status(service: TheService) -> dict[str, Any]:
     links, recorder, manifest = service.links, service.links.recorder, service.pack.manifest
-    off = ("disconnected", "Corrections are disconnected. Connect them in the set-up.")
-    if not service.settings.corrections.url:
-        off = ("no_caster", "No caster is chosen. The receiver may get corrections by itself.")
     recording = (
         "off" if recorder is None or links.origin == "replay" else "stopped" if recorder.problem else "recording"
     )
@@ -120,7 +140,7 @@ async def status(service: TheService) -> dict[str, Any]:
             name: getattr(links.live.setup, name) for name in (*AntennaSettings.model_fields, "reaches_ground")
         },
         "receiver": _receiver(service),
-        "corrections": _link(links.corrections, off, _CORRECTIONS_LATE),
+        "corrections": _corrections(service),
         "base": _base(service),
         "source": _source(service, "epoch", "heights"),
         "source_frame": _source(service, "name", "frame", "permanent"),

@@ -18,6 +18,8 @@ import {
   textField,
   toast,
 } from "../widgets.js";
+import { antennaCard } from "./antenna.js";
+import { healthCard } from "./health.js";
 
 const OTHER = "other";
 
@@ -47,7 +49,7 @@ export async function setup(scope) {
   return h(
     "div.columns",
     {},
-    h("div.stack", {}, receiverCard(scope, settings), antennaCard(settings.antenna)),
+    h("div.stack", {}, receiverCard(scope, settings), healthCard(scope), antennaCard(settings.antenna, save)),
     h("div.stack", {}, casterCard(scope, settings, showSource), source, baseCard(scope)),
   );
 }
@@ -62,7 +64,7 @@ function receiverCard(scope, { receiver, ports, baud_rates: rates }) {
   const address = textField(
     t("setup.address"),
     chosen === OTHER ? receiver.source : "",
-    { placeholder: "tcp://host:port" },
+    { placeholder: "tcp://host:port, udp://:10110, gpsd://host" },
     ".broad",
   );
   const baud = selectField(
@@ -90,32 +92,7 @@ function receiverCard(scope, { receiver, ports, baud_rates: rates }) {
   );
 }
 
-function antennaCard(antenna) {
-  const pole = numberField(`${t("setup.pole")} [m]`, antenna.pole?.toFixed(3), { required: false });
-  const offset = numberField(`${t("setup.offset")} [m]`, String(antenna.antenna_offset), { inputmode: "text" });
-  const [tilt, ellipsoidal] = [
-    switchField(t("setup.tilt"), antenna.tilt_compensated),
-    switchField(t("setup.ellipsoidal"), antenna.altitude_is_ellipsoidal),
-  ];
-  const apply = () =>
-    save({
-      antenna: {
-        pole: pole.number,
-        antenna_offset: offset.number,
-        tilt_compensated: tilt.checked,
-        altitude_is_ellipsoidal: ellipsoidal.checked,
-      },
-    });
-  return card(
-    t("setup.antenna"),
-    row(pole, offset),
-    tilt,
-    ellipsoidal,
-    button(t("setup.save_antenna"), apply, ".primary"),
-  );
-}
-
-function casterCard(scope, { corrections, presets }, onSaved) {
+function casterCard(scope, { corrections, presets, ports }, onSaved) {
   const caster = corrections.caster ?? { port: 2101 };
   const [host, port] = [textField(t("setup.host"), caster.host), numberField(t("setup.tcp_port"), caster.port)];
   const user = textField(t("setup.user"), caster.user);
@@ -137,7 +114,34 @@ function casterCard(scope, { corrections, presets }, onSaved) {
     password: password.value || null,
     mountpoint: mountpoint.value,
   });
-  const useSwipos = () => ({ host: host.value, port: port.value, tls: tls.checked } = presets.swipos);
+  const useSwipos = () => ({ host: host.value, port: port.value } = tls.checked ? presets.swipos_tls : presets.swipos);
+
+  const address = textField(t("setup.address"), corrections.address, {
+    placeholder: "tcp://host:port, /dev/ttyUSB1@9600",
+    list: "radio-ports",
+  });
+  const radios = h("datalist", { id: "radio-ports" }, options(Object.entries(ports)));
+  const passThrough = switchField(t("setup.pass_through"), corrections.pass_through);
+  const kinds = [
+    ["caster", t("setup.from_caster")],
+    ["address", t("setup.from_address")],
+  ];
+  const kind = selectField(t("setup.corrections_from"), kinds, corrections.address ? "address" : "caster", {
+    onchange: refresh,
+  });
+  const casterFields = h(
+    "div.stack",
+    {},
+    row(host, button("swipos", useSwipos, ".tight")),
+    row(port, tls),
+    row(user, password),
+    row(mountpoint, button(t("setup.list"), list, ".tight")),
+  );
+  function refresh() {
+    casterFields.hidden = kind.value !== "caster";
+    address.hidden = !casterFields.hidden;
+  }
+  refresh();
 
   async function list() {
     const table = await api("POST", "mountpoints", { json: login() });
@@ -160,7 +164,8 @@ function casterCard(scope, { corrections, presets }, onSaved) {
     );
   }
   async function connect() {
-    onSaved(await save({ corrections: { caster: login(), enabled: true } }));
+    const source = kind.value === "caster" ? { caster: login() } : { address: address.value };
+    onSaved(await save({ corrections: { ...source, pass_through: passThrough.checked, enabled: true } }));
     if (password.value) Object.assign(password.control, { value: "", placeholder: t("setup.password_kept") });
   }
   scope.on("status", () => {
@@ -171,10 +176,11 @@ function casterCard(scope, { corrections, presets }, onSaved) {
     t("setup.corrections"),
     linkState(scope, "corrections"),
     time,
-    row(host, button("swipos", useSwipos, ".tight")),
-    row(port, tls),
-    row(user, password),
-    row(mountpoint, button(t("setup.list"), list, ".tight")),
+    row(kind),
+    casterFields,
+    address,
+    radios,
+    passThrough,
     row(
       button(t("setup.disconnect"), () => save({ corrections: { enabled: false } }), ".danger"),
       button(t("setup.connect"), connect, ".primary"),
