@@ -20,7 +20,7 @@ MOST_MEMBERS = 10_000
 # GNSS data packs 3- to 30-fold. Far beyond that it is a bomb, and is refused without unpacking the rest.
 _MOST_PACKING, _HARMLESS = 200, 32 * 2**20
 _CHUNK, _UNPACKED_CHUNK = 2**19, 2**13
-_GZIP, _ZIP = b"\x1f\x8b\x08", b"PK\x03\x04"
+_GZIP, ZIP = b"\x1f\x8b\x08", b"PK\x03\x04"
 _DAMAGED = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile)
 
 
@@ -66,15 +66,15 @@ def open_inputs(path: Path, progress: Callable[[int], None] = lambda count: None
             def tell() -> None:
                 progress(file.tell())
 
-            if file.peek(4).startswith(_ZIP):
-                yield from _members(path, file, size, tell)
+            if file.peek(4).startswith(ZIP):
+                yield from members(path.name, file, Allowance(path, size), tell)
             else:
-                yield _input(path.name, file, _Allowance(path, size), tell)
+                yield _input(path.name, file, Allowance(path, size), tell)
     except OSError as error:
         raise RoverError(f"{path} cannot be read ({error.strerror or error}).") from None
 
 
-class _Allowance:
+class Allowance:
     """How much one archive may unpack to."""
 
     def __init__(self, path: Path, packed_size: int) -> None:
@@ -90,24 +90,23 @@ class _Allowance:
         self._left -= size
 
 
-def _members(path: Path, file: IO[bytes], size: int, tell: Callable[[], None]) -> Iterator[Input]:
-    allowance = _Allowance(path, size)
+def members(
+    name: str, file: IO[bytes], allowance: Allowance, tell: Callable[[], None] = lambda: None
+) -> Iterator[Input]:
     try:
         with zipfile.ZipFile(file) as archive:
-            members = [m for m in archive.infolist() if not m.is_dir() and not m.filename.startswith("__MACOSX/")]
-            if len(members) > MOST_MEMBERS:
-                raise RoverError(f"{path.name} holds more than {MOST_MEMBERS} files. Unpack the ones that you need.")
-            allowance.check(sum(member.file_size for member in members))
-            for member in sorted(members, key=lambda member: member.filename):
+            listed = [m for m in archive.infolist() if not m.is_dir() and not m.filename.startswith("__MACOSX/")]
+            if len(listed) > MOST_MEMBERS:
+                raise RoverError(f"{name} holds more than {MOST_MEMBERS} files. Unpack the ones that you need.")
+            allowance.check(sum(member.file_size for member in listed))
+            for member in sorted(listed, key=lambda member: member.filename):
                 with archive.open(member) as stream:
-                    yield _input(f"{path.name}/{member.filename}", stream, allowance, tell, packed=True)
+                    yield _input(f"{name}/{member.filename}", stream, allowance, tell, packed=True)
     except (*_DAMAGED, RuntimeError, ValueError) as error:  # RuntimeError: a password, or an unknown method
-        raise RoverError(f"The archive {path.name} cannot be opened ({error}). Unpack it yourself.") from None
+        raise RoverError(f"The archive {name} cannot be opened ({error}). Unpack it yourself.") from None
 
 
-def _input(
-    name: str, stream: IO[bytes], allowance: _Allowance, tell: Callable[[], None], packed: bool = False
-) -> Input:
+def _input(name: str, stream: IO[bytes], allowance: Allowance, tell: Callable[[], None], packed: bool = False) -> Input:
     damage: list[str] = []
 
     def chunks() -> Iterator[bytes]:
