@@ -15,16 +15,26 @@ from rover.survey.rules import Rules, Tolerance
 
 Verdict: TypeAlias = Literal["accepted", "incomplete", "suspect", "rejected"]
 
+CHECKED = note("static_checked")
+"""Marks a static occupation whose sigma is true. Version 1 stored RTKLIB's own, and those are still judged as RTK."""
+
 _VERDICTS: tuple[Verdict, ...] = ("accepted", "incomplete", "suspect", "rejected")
 # Any other warning makes a point suspect, and any other reason for no number rejects it.
 _VERDICT_OF: dict[str, Verdict] = {
     **dict.fromkeys(("base_height", "one_base_unless_permanent", "pole_unconfirmed", "source_epoch"), "accepted"),
     **dict.fromkeys(("second_due", "too_soon", "undated", "one_base", "pole_unknown", "pole_left_out"), "incomplete"),
     **dict.fromkeys(("height_rejected", "position_rejected", "not_fixed", "baseline_long"), "rejected"),
+    "static_short": "rejected",
     **dict.fromkeys(("position_precision", "height_precision", "fit_due"), "rejected"),
     **dict.fromkeys(("position_reliability", "height_reliability"), "rejected"),
 }
 _SAME_BASE = 1.0
+# A rule of thumb, not from the directives: 5 minutes, and half a minute for each kilometre.
+_STATIC_SECONDS, _STATIC_SECONDS_PER_KM = 300.0, 30.0
+_SETTING_UP = 0.005
+_HELPED_BY_COMPUTING = frozenset(
+    ("height_suspect", "height_rejected", "position_suspect", "position_rejected", "baseline_long")
+)
 # Sigmas are stated to the millimetre, and so is their limit.
 _ROUNDING = 0.0005
 # Pairs are compared one by one, which a point that is monitored for months would make slow.
@@ -81,8 +91,8 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_woul
     sessions, due = _sessions([visit.occupation for visit in counted], rules)
     sizes = Counter(sessions)
     made = [visit.occupation for visit in counted]
-    across = [max(_without(o.sigma_position, o.rounding_position), rules.a_priori_position) for o in made]
-    up = [max(_without(o.sigma_h, o.rounding_h), rules.a_priori_height) for o in made]
+    across = [_a_priori(o, _without(o.sigma_position, o.rounding_position), rules.a_priori_position) for o in made]
+    up = [_a_priori(o, _without(o.sigma_h, o.rounding_h), rules.a_priori_height) for o in made]
     # The occupations of one session share their errors, so together they weigh as one.
     weights_across = [1 / (sigma * sigma * sizes[session]) for sigma, session in zip(across, sessions, strict=True)]
     weights_up = [1 / (sigma * sigma * sizes[session]) for sigma, session in zip(up, sessions, strict=True)]
@@ -108,7 +118,7 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_woul
         findings += _one_base(made) if tolerance.occupations > 1 else []
     else:
         findings.append(_missing(counted, len(sizes), due, rules))
-    findings += _base_findings(counted, rules)
+    findings += _base_findings([o for o in made if not _is_static(o)], rules)
 
     verdict = verdict_of(findings)
     if verdict == "accepted":
@@ -134,6 +144,28 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_woul
     )
 
 
+def is_doubtful(made: Occupation, assessment: Assessment) -> bool:
+    """Whether computing it again from raw observations could help its point."""
+    own = made.fix != Quality.FIXED or any(doubt.weight is not Weight.NOTE for doubt in made.doubts)
+    return own or any(finding.code in _HELPED_BY_COMPUTING for finding in assessment.findings)
+
+
+def _least_static_seconds(made: Occupation) -> float:
+    return _STATIC_SECONDS + _STATIC_SECONDS_PER_KM * (made.baseline or 0.0) / 1000
+
+
+def _is_static(made: Occupation) -> bool:
+    """A shorter session is judged as RTK is."""
+    # A session lasts one interval longer than from its first epoch to its last.
+    seconds = (made.end - made.start) * made.samples / max(made.samples - 1, 1)
+    return CHECKED in made.doubts and seconds >= _least_static_seconds(made) - 1
+
+
+def _a_priori(made: Occupation, sigma: float, least_of_rtk: float) -> float:
+    """A receiver's own sigma flatters it. A static session's is true, but knows nothing of centring and the tape."""
+    return math.hypot(sigma, _SETTING_UP) if _is_static(made) else max(sigma, least_of_rtk)
+
+
 def _without(sigma: float, part: float) -> float:
     return math.sqrt(max(sigma * sigma - part * part, 0.0))
 
@@ -146,11 +178,19 @@ def _counted(visits: Sequence[Visit]) -> tuple[list[Visit], list[Doubt]]:
         findings.append(warning("not_fixed", fix=located[0].occupation.fix))
     elif len(fixed) < len(visits):
         findings.append(note("left_out", count=len(visits) - len(fixed)))
-    usable = fixed or located
+    again = [v.occupation for v in fixed if any(doubt.code == "computed_again" for doubt in v.occupation.doubts)]
+    current = [visit for visit in fixed if not any(_supersedes(made, visit.occupation) for made in again)]
+    if len(current) < len(fixed):
+        findings.append(note("superseded", count=len(fixed) - len(current)))
+    usable = current or located
     grounded = [visit for visit in usable if visit.occupation.setup.reaches_ground]
     if len(grounded) < len(usable):
         findings.append(warning("pole_left_out") if grounded else no_number("pole_unknown"))
     return grounded or usable, findings
+
+
+def _supersedes(again: Occupation, made: Occupation) -> bool:
+    return made.method == "rtk" and made.start <= again.end and again.start <= made.end
 
 
 def _sessions(occupations: Sequence[Occupation], rules: Rules) -> tuple[list[int], float]:
@@ -241,10 +281,18 @@ def _against_limit(axis: str, sigma: float, reliability: float | None, limit: fl
             yield warning(f"{axis}_{name}", cm=round(value * 100, 1), limit=round(allowed * 100, 1))
 
 
-def _base_findings(visits: Sequence[Visit], rules: Rules) -> Iterator[Doubt]:
-    length = max(visit.occupation.baseline or 0.0 for visit in visits)
-    if length > rules.longest_baseline:
+def _base_findings(occupations: Sequence[Occupation], rules: Rules) -> Iterator[Doubt]:
+    """The limits of RTK. What distance and height do to a static session is in its sigma."""
+    far = [made for made in occupations if (made.baseline or 0.0) > rules.longest_baseline]
+    for made in far:
+        if CHECKED in made.doubts:
+            minutes, least = (made.end - made.start) / 60, _least_static_seconds(made) / 60
+            km = round((made.baseline or 0.0) / 1000, 1)
+            yield warning("static_short", minutes=round(minutes), km=km, limit=math.ceil(least))
+    if length := max((made.baseline or 0.0 for made in far if CHECKED not in made.doubts), default=0.0):
         yield warning("baseline_long", km=round(length / 1000, 1), limit=rules.longest_baseline / 1000)
-    climb = max(abs(visit.occupation.base_height_difference or 0.0) for visit in visits)
+    climb = max(
+        (abs(made.base_height_difference or 0.0) for made in occupations if CHECKED not in made.doubts), default=0.0
+    )
     if climb > rules.base_height_difference:
         yield warning("base_height", metres=round(climb), limit=rules.base_height_difference)
