@@ -9,13 +9,20 @@ from rover.cli import options as o
 
 
 def baseline(
-    rover: Annotated[list[Path], typer.Argument(metavar="ROVER...", help="RINEX, UBX, RTCM or a recording.")],
-    base: Annotated[list[Path], o.text("--base", "FILE", "The base's observations. Repeatable; also a folder or zip.")],
+    rover: Annotated[list[Path], typer.Argument(metavar="ROVER...", help="RINEX, UBX, SBF, RTCM or a recording.")],
+    base: Annotated[
+        list[Path] | None,
+        o.text(
+            "--base", "FILE", "Observations of one base or several. Repeatable. Default: a recording's corrections."
+        ),
+    ] = None,
     nav: Annotated[
-        list[Path] | None, o.text("--nav", "FILE", "RINEX navigation data, unless the others hold it. Repeatable.")
+        list[Path] | None,
+        o.text("--nav", "FILE", "RINEX navigation data or SP3, unless the others hold it. Repeatable."),
     ] = None,
     base_position: Annotated[
-        str | None, o.text("--base-position", "A,B,C", "The base's marker, in --base-frame.")
+        list[str] | None,
+        o.text("--base-position", "A,B,C", "The marker of each base, in --base-frame. AGNES needs none."),
     ] = None,
     base_from_header: Annotated[
         bool, typer.Option("--base-from-header", help="Take the header's approximate position instead.")
@@ -31,10 +38,22 @@ def baseline(
     pole: Annotated[
         float | None, o.text("--pole", "METRES", "The rover's antenna height. Default: its header's.")
     ] = None,
-    static: Annotated[bool, typer.Option("--static/--kinematic", help="One point, or a row for each epoch.")] = True,
+    static: Annotated[
+        bool, typer.Option("--static/--kinematic", help="A point for each stay, or a row for each epoch.")
+    ] = True,
     name: Annotated[str | None, o.text("--name", "NAME", "Of a static point. Default: the header's marker.")] = None,
     antex: Annotated[
-        Path | None, o.text("--antex", "FILE", "Antenna models; needed where the antennas differ.")
+        list[Path] | None, o.text("--antex", "FILE", "Antenna models, beside those of `rover antennas`. Repeatable.")
+    ] = None,
+    antenna: Annotated[
+        str | None, o.text("--antenna", "NAME", "The rover's antenna and radome. Default: its header's.")
+    ] = None,
+    base_antenna: Annotated[
+        str | None, o.text("--base-antenna", "NAME", "The base's antenna and radome. Default: its header's.")
+    ] = None,
+    rtklib: Annotated[
+        list[str] | None,
+        o.text("--rtklib", "KEY=VALUE", "Override an option of RTKLIB, as pos1-elmask=12. Repeatable."),
     ] = None,
     engine: Annotated[
         str | None, o.text("--engine", "NAME", "pyrtklib5 or rnx2rtkp. Default: the first that is installed.")
@@ -59,14 +78,14 @@ def baseline(
     """Solve raw observations against a base, with RTKLIB.
 
     The baseline is computed at the epoch of the measurement, and the result then moved to the reference epoch.
+    With one of our recordings and its --job, each float or doubtful point is computed again.
     """
     options = dict(locals())
     from rover.cli import common
     from rover.cli.office_run import carry_out
     from rover.office.order import Files
 
-    files = Files(
-        rover=rover, base=base, nav=nav or [], antex=[antex] if antex else [], occupations=occupations, fit=fit
-    )
-    position = None if base_position is None else common.numbers_of("--base-position", base_position, 3)
-    carry_out(options, files, kind="static" if static else "kinematic", base_position=position)
+    files = Files(rover=rover, base=base or [], nav=nav or [], antex=antex or [], occupations=occupations, fit=fit)
+    position = tuple(number for text in base_position or () for number in common.numbers_of("--base-position", text, 3))
+    kind = "static" if static else "kinematic"
+    carry_out(options, files, kind=kind, base_position=position or None, rtklib=tuple(rtklib or ()))

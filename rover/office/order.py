@@ -10,8 +10,10 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 from firmware_bridge.messages.fix import day_number
 from rover.formats.catalogue import Words
 from rover.geodesy.errors import RoverError
+from rover.survey.records import Occupation
 from rover.survey.setup import SETUP_FIELDS, HeightChoice, Setup
 from rover.survey.source import source_of
+from rover.survey.track import Appointment
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +30,9 @@ class Order:
     pole: float | None = None
     antenna_offset: float | None = None
     tilt_compensated: bool | None = None
+    tilt_kind: str | None = None
     altitude_is_ellipsoidal: bool | None = None
+    altitude_is_sea_level: bool | None = None
     source_epoch: str | None = None
     source_heights: str | None = None
     source_frame: str | None = None
@@ -46,12 +50,19 @@ class Order:
     language: str = "en"
 
     name: str | None = None
-    base_position: tuple[float, float, float] | None = None
+    base_position: tuple[float, ...] | None = None
+    """Three coordinates for each base that is given any."""
     base_from_header: bool = False
     base_frame: str | None = None
     base_epoch: str | None = None
     base_height: float | None = None
+    antenna: str | None = None
+    base_antenna: str | None = None
+    keep_antex: bool = False
+    """The antenna files go into the data folder, once the run has succeeded."""
     engine: str | None = None
+    rtklib: tuple[str, ...] = ()
+    """RTKLIB's options to override, as KEY=VALUE."""
 
     def __post_init__(self) -> None:
         """A slip is refused now rather than after the work."""
@@ -61,6 +72,8 @@ class Order:
         self.zone()
         if self.stops is not None and not self.stops > 0:
             raise RoverError("--stops takes the least length of a stop in seconds, such as 30.")
+        if len(self.base_position or ()) % 3:
+            raise RoverError("A base's position is three coordinates, and several bases have three each.")
         if self.day and not 1980 <= self.day.year < 2200:
             raise RoverError(f"{self.day} is not a day on which GNSS can have measured.")
 
@@ -73,6 +86,11 @@ class Order:
     @property
     def first_day(self) -> int | None:
         return day_number(self.day) if self.day else None
+
+    @property
+    def base_positions(self) -> list[tuple[float, ...]]:
+        numbers = self.base_position or ()
+        return [numbers[start : start + 3] for start in range(0, len(numbers), 3)]
 
     @property
     def setup(self) -> dict[str, Any]:
@@ -106,6 +124,16 @@ class Files:
     def all(self) -> list[Path]:
         single = [path for path in (self.occupations, self.fit) if path]
         return [*self.logs, *self.rover, *self.base, *self.nav, *self.antex, *single]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wanted:
+    """The stays that a static baseline knows of beforehand."""
+
+    listed: Sequence[Appointment] | None = None
+    in_job: Sequence[Occupation] = ()
+    doubtful: Sequence[Occupation] = ()
+    """Those of the job's that a recording is to compute again."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 import numpy as np
@@ -12,15 +13,14 @@ from rover.formats.logs.position_csv import PositionWriter
 from rover.formats.logs.reader import TrackReader
 from rover.formats.wording import text_of
 from rover.geodesy.errors import RoverError
-from rover.geodesy.frames import parse_frame
-from rover.office.baseline.solve import BaselineTask, solve_baseline
-from rover.office.order import Files, Order
+from rover.office.order import Files, Order, Wanted
+from rover.survey.averaging import sigma_h_of, sigma_position_of
+from rover.survey.baseline_record import BaselineRecord
 from rover.survey.doubts import Doubt, Weight
 from rover.survey.marks import Models
 from rover.survey.position import locate
 from rover.survey.records import InputFile, Occupation
 from rover.survey.setup import Setup
-from rover.survey.source import parse_source_epoch
 from rover.survey.stretch import Stretch
 from rover.survey.trace import Trace
 from rover.survey.track import DetectedStops, ListedOccupations
@@ -41,6 +41,7 @@ class Outcome:
     something_missing: bool = False
     """A refused file, a listed occupation that was not found, a baseline with no fix, or a point that failed."""
     occupations: list[Occupation] = field(default_factory=list)
+    records: list[BaselineRecord] = field(default_factory=list)
     trace: Trace = field(default_factory=Trace)
     inputs: list[InputFile] = field(default_factory=list)
 
@@ -66,11 +67,13 @@ class Processing:
     order: Order
     files: Files
     models: Models
+    data_dir: Path
     rows: BinaryIO
     """Takes the CSV."""
-    finder: Finder | None
-    """Of occupations in a track."""
     progress: Callable[[float], None]
+    finder: Finder | None = None
+    """Of occupations in a track."""
+    wanted: Wanted = field(default_factory=Wanted)
 
     def run(self) -> Outcome:
         outcome = self._logs() if self.order.kind == "logs" else self._baseline()
@@ -92,45 +95,33 @@ class Processing:
         return outcome
 
     def _baseline(self) -> Outcome:
-        """A static session gives one row and one occupation; a kinematic one is a track like any other."""
-        solved = solve_baseline(self._task(), self.models.pack)
-        unfixed = not any(fix.quality == "fixed" for fix in solved.track.fixes)
-        outcome = Outcome(solved.notes, something_missing=unfixed, inputs=solved.inputs)
-        outcome.trace.feed(solved.track)
-        self._write([solved.track if solved.final is None else replace(solved.track, fixes=[solved.final])], outcome)
-        if solved.final is not None:
-            made = solved.occupation(self.order.name or solved.marker or "ROVER", self.models.pack.identity)
-            outcome.occupations = [replace(made, method="static")]
+        """A static session gives a row and an occupation for each base; a kinematic one is a track like any other."""
+        from rover.office.baseline.workflow import solve_order
+
+        solved = solve_order(self.order, self.files, self.wanted, self.models.pack, self.data_dir, self.progress)
+        outcome = Outcome(solved.notes, something_missing=not solved.complete, inputs=solved.inputs)
+        outcome.occupations, outcome.records = solved.occupations, solved.records
+        names = iter(solved.occupations)
+
+        def further_columns(stretch: Stretch) -> dict[str, list[str]]:
+            name = made.name if (made := next(names, None)) else ""
+            return {
+                "sigma_ellipsoid": [f"{sigma_h_of(fix):.4f}" for fix in stretch.fixes],
+                "sigma_position": [f"{sigma_position_of(fix):.4f}" for fix in stretch.fixes],
+                "name": [name] * len(stretch.fixes),
+                "base": [stretch.setup.source.name] * len(stretch.fixes),
+            }
+
+        self._write(solved.stretches, outcome, [outcome.trace] if self.finder else [], further_columns)
         return outcome
 
-    def _task(self) -> BaselineTask:
-        order, files = self.order, self.files
-        frame = parse_frame(order.base_frame) if order.base_frame else None
-        if (
-            (order.base_position is not None) == order.base_from_header
-            or frame is None
-            or (not order.base_epoch) == (frame.epoch is None)
-        ):
-            raise RoverError(
-                "State the base's coordinates once and in full: --base-position X,Y,Z (or --base-from-header), --base-frame "
-                "etrs89-xyz, and their epoch as --base-epoch measurement or within the frame, as in etrs89-xyz@2026.5."
-            )
-        return BaselineTask(
-            files.rover,
-            files.base,
-            files.nav,
-            base_position=order.base_position,
-            base_frame=frame,
-            base_epoch="static" if frame.static else frame.epoch or parse_source_epoch(order.base_epoch or ""),
-            static=order.kind == "static",
-            pole=order.pole,
-            base_height=order.base_height,
-            antex=next(iter(files.antex), None),
-            day=order.first_day,
-            engine=order.engine,
-        )
-
-    def _write(self, track: Iterable[Stretch], outcome: Outcome, listeners: Sequence[Trace] = ()) -> None:
+    def _write(
+        self,
+        track: Iterable[Stretch],
+        outcome: Outcome,
+        listeners: Sequence[Trace],
+        further_columns: Callable[[Stretch], dict[str, list[str]]] = lambda stretch: {},
+    ) -> None:
         writer = PositionWriter(self.rows, self.models.fit is not None, geocentric=self.order.kind != "logs")
         for given in track:
             source = given.setup.source.pinned(self.models.pack.reference_epoch)
@@ -140,7 +131,9 @@ class Processing:
             if self.models.fit is not None and choice.height != "ln02":
                 raise RoverError("A local fit corrects LN02 heights: add --height ln02.")
             positions = locate(stretch, choice, self.models)
-            writer.write(positions)
+            if self.order.kind != "logs":  # abroad, x, y and z are the result, and keep their doubts
+                positions.doubts.update(dict.fromkeys(stretch.doubts, ~np.isnan(positions.h_ellipsoid)))
+            writer.write(positions, further_columns(stretch))
             outcome.rows += len(stretch.fixes)
             outcome.converted += int(np.count_nonzero(~np.isnan(positions.h)))
             outcome.doubts.update({doubt: int(np.count_nonzero(where)) for doubt, where in positions.doubts.items()})

@@ -10,21 +10,23 @@ from pathlib import Path
 from typing import BinaryIO
 
 from firmware_bridge.messages.fix import iso_posix
-from rover.formats.job_sheet import job_sheet, verdict_lines
+from rover.formats.job_sheet import job_export, verdict_lines
 from rover.formats.output import atomic_output, refuse_overwriting
 from rover.formats.points.appointments import read_appointments
 from rover.formats.points.writer import format_of, save_sheet
 from rover.geodesy.errors import RoverError
-from rover.office.order import Files, Order, Outputs
+from rover.office.order import Files, Order, Outputs, Wanted
 from rover.office.process import Finder, Outcome, Processing
+from rover.survey.baseline_record import store_records
+from rover.survey.checks import is_doubtful
 from rover.survey.fit import Fit
 from rover.survey.job_view import JobView
 from rover.survey.marks import Models
-from rover.survey.records import Job, JobSettings
+from rover.survey.records import Job, JobSettings, Occupation
 from rover.survey.replacing import store_computed
 from rover.survey.rules import Rules, load_rules
 from rover.survey.store import JobStore
-from rover.survey.track import DetectedStops, ListedOccupations
+from rover.survey.track import Appointment, DetectedStops, ListedOccupations
 
 
 @dataclass
@@ -45,7 +47,7 @@ def run(
         rows = stack.enter_context(atomic_output(outputs.rows)) if outputs.rows else sys.stdout.buffer
         report = stack.enter_context(atomic_output(outputs.report)) if outputs.report else None
         if not (order.job or files.occupations or order.stops is not None or outputs.points or outputs.report):
-            outcome = Processing(order, files, models, rows, None, progress).run()
+            outcome = Processing(order, files, models, data_dir, rows, progress).run()
             rows.flush()
             return Ran(outcome.complete, outcome.lines())
 
@@ -53,8 +55,14 @@ def run(
         folder = data_dir if order.job else Path(stack.enter_context(tempfile.TemporaryDirectory()))
         store, name = stack.enter_context(JobStore(folder)), order.job or files.all()[0].stem[:80]
         existing = store.job_named(name)
-        finder = _finder(order, files, _settings(order, existing, rules), models, store, existing, notes)
-        outcome = Processing(order, files, models, rows, finder, progress).run()
+        settings, listed = _settings(order, existing, rules), _listed(order, files, notes)
+        processing = Processing(order, files, models, data_dir, rows, progress)
+        if order.kind == "static":
+            before = JobView.load(store, existing, models.pack, rules) if existing else None
+            outcome = replace(processing, wanted=_wanted(order, listed, before)).run()
+        else:
+            earlier = store.occupations(existing.id) if existing else []
+            outcome = replace(processing, finder=_finder(order, listed, settings, models, earlier)).run()
         rows.flush()
         with store.change("process"):
             job = _job(store, name, order, rules, models)
@@ -84,25 +92,31 @@ def _settings(order: Order, existing: Job | None, rules: Rules) -> JobSettings:
     return settings
 
 
-def _finder(
-    order: Order,
-    files: Files,
-    settings: JobSettings,
-    models: Models,
-    store: JobStore,
-    job: Job | None,
-    notes: list[str],
-) -> Finder | None:
-    if order.kind == "static":
-        if files.occupations or order.stops is not None:
-            raise RoverError("--occupations and --stops look for points in a track: add --kinematic.")
+def _listed(order: Order, files: Files, notes: list[str]) -> list[Appointment] | None:
+    if files.occupations is None:
         return None
-    if files.occupations and order.stops is None:
-        with files.occupations.open("rb") as file:
-            appointments = read_appointments(file, order.zone(), order.first_day, notes)
-        return ListedOccupations(appointments, settings.gate, models.pack.identity)
-    if order.stops is not None and not files.occupations:
-        return DetectedStops(order.stops, settings.gate, models.pack.identity, store.occupations(job.id) if job else ())
+    with files.occupations.open("rb") as file:
+        return read_appointments(file, order.zone(), order.first_day, notes)
+
+
+def _wanted(order: Order, listed: list[Appointment] | None, view: JobView | None) -> Wanted:
+    if order.stops is not None:
+        raise RoverError("--stops looks for points in a track: add --kinematic.")
+    points = view.register().points if view else []
+    return Wanted(
+        listed=listed,
+        in_job=[made for point in points for made in point.occupations],
+        doubtful=[made for point in points for made in point.occupations if is_doubtful(made, point.assessment)],
+    )
+
+
+def _finder(
+    order: Order, listed: list[Appointment] | None, settings: JobSettings, models: Models, earlier: list[Occupation]
+) -> Finder:
+    if listed is not None and order.stops is None:
+        return ListedOccupations(listed, settings.gate, models.pack.identity)
+    if order.stops is not None and listed is None:
+        return DetectedStops(order.stops, settings.gate, models.pack.identity, earlier)
     raise RoverError("Say how to find the points in the track: with either --occupations LIST or --stops SECONDS.")
 
 
@@ -118,6 +132,7 @@ def _job(store: JobStore, name: str, order: Order, rules: Rules, models: Models)
 
 def _store(outcome: Outcome, store: JobStore, job: Job) -> None:
     stored = store_computed(store, job.id, outcome.occupations, outcome.trace, outcome.inputs)
+    store_records(store, job.id, outcome.records)
     outcome.notes.append(f"Occupations added to the job {job.name!r}: {stored.added}.")
     if stored.unchanged:
         outcome.notes.append(f"{stored.unchanged} were there already and stay as they are.")
@@ -141,7 +156,7 @@ def _deliver(
         report.flush()
     if points:  # last, since it appears at once
         format_name = format_of(points, None)
-        sheet = job_sheet(register, format_name)
+        sheet, _ = job_export(view, format_name)
         save_sheet(sheet, points, format_name)
         lines += sheet.notes
     return lines

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from firmware_bridge.messages.fix import iso_posix
+from rover.survey.baseline_record import Settling
 from rover.survey.records import TracePoint
 
 WIDTH = 720
@@ -95,4 +96,41 @@ def time_plot(trace: Sequence[TracePoint], top: int = 12, bottom: int = 190) -> 
         times,
         [round((a + b) / 2, 1) for (a, b), gap, step in zip(pairwise(xs), gaps, steps, strict=True) if gap > step],
         iso_posix(trace[0].time)[:10],
+    )
+
+
+@dataclass(frozen=True)
+class SettlingPlot:
+    lines: dict[str, str]
+    """SVG's list of points for east, north and up."""
+    states: list[tuple[float, bool]]
+    """x, and whether the fix was firm there."""
+    state_width: float
+    band: tuple[float, float]
+    """The top and the height of two sigmas about the result's height."""
+    offsets: list[tuple[float, str]]
+    minutes: list[tuple[float, str]]
+
+
+def settling_plot(points: Sequence[Settling], sigma: float, top: int = 8, bottom: int = 128) -> SettlingPlot:
+    """The scale suits the later part. The first epochs, which may be metres off, run along the edge."""
+    later = points[len(points) // 4 :]
+    reach = 1.1 * max(2.5 * sigma, 0.01, *(abs(metres) for p in later for metres in (p.east, p.north, p.up)))
+    seconds, left, width = max(points[-1].seconds, 1.0), _MARGIN + 4, WIDTH - _MARGIN - 28
+
+    def x(second: float) -> float:
+        return round(left + width * second / seconds, 1)
+
+    def y(metres: float) -> float:
+        return round((top + bottom) / 2 - min(max(metres / reach, -1.0), 1.0) * (bottom - top) / 2, 1)
+
+    rung, step = round_step(reach / 1.5), round_step(seconds / 60 / 4)
+    rungs = range(-int(reach / rung), int(reach / rung) + 1)
+    return SettlingPlot(
+        {axis: " ".join(f"{x(p.seconds)},{y(getattr(p, axis))}" for p in points) for axis in ("east", "north", "up")},
+        [(x(point.seconds), point.fixed) for point in points],
+        round(min(width / max(len(points) - 1, 1), 20.0) + 0.3, 1),
+        (y(2 * sigma), round(y(-2 * sigma) - y(2 * sigma), 1)),
+        [(y(index * rung), f"{index * rung * 100:g} cm") for index in rungs],
+        [(x(index * step * 60), f"{index * step:g} min") for index in range(int(seconds / 60 / step) + 1)],
     )

@@ -9,10 +9,11 @@ from importlib.metadata import version
 from firmware_bridge.messages.fix import iso_posix
 from rover.formats.catalogue import Words
 from rover.formats.history import change_lines
-from rover.formats.report.plots import plan_of, time_plot
+from rover.formats.report.plots import plan_of, settling_plot, time_plot
 from rover.formats.templating import render
 from rover.geodesy.epochs import format_epoch
 from rover.geodesy.frames import CHVRF_HEIGHTS
+from rover.survey.baseline_record import records_of
 from rover.survey.day_check import last_passed
 from rover.survey.job_view import JobView
 from rover.survey.records import Occupation
@@ -74,6 +75,9 @@ def survey_report(view: JobView, store: JobStore, language: str, remarks: Sequen
         placed=placed,
         plan=plan_of([point.coordinates[:2] for point in placed]) if placed else None,
         plot=time_plot(trace) if trace else None,
+        baselines=[
+            (made, record, settling_plot(record.settling, made.sigma_h)) for made, record in records_of(store, job.id)
+        ],
         pack=pack,
         packs_then=sorted({occupation.pack for occupation in view.occupations} - {pack.identity}),
         sources=list(dict.fromkeys(occupation.setup.source for occupation in view.occupations)),

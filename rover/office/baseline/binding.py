@@ -5,13 +5,15 @@ import sys
 import pyrtklib5 as rtklib
 
 
-def solve(configuration: str, output: str, *inputs: str) -> None:
+def solve(configuration: str, output: str, step: str, *inputs: str) -> None:
     processing, solution, files = rtklib.prcopt_t(), rtklib.solopt_t(), rtklib.filopt_t()
     rtklib.resetsysopts()
     rtklib.loadopts(configuration, rtklib.sysopts[0])
     rtklib.getsysopts(processing, solution, files)
     whole = rtklib.gtime_t()
-    rtklib.postpos(whole, whole, 0.0, 0.0, processing, solution, files, list(inputs), len(inputs), output, "", "")
+    rtklib.postpos(
+        whole, whole, float(step), 0.0, processing, solution, files, list(inputs), len(inputs), output, "", ""
+    )
 
 
 def convert(kind: str, near: str, raw: str, observations: str, orbits: str) -> None:
@@ -22,7 +24,7 @@ def convert(kind: str, near: str, raw: str, observations: str, orbits: str) -> N
     for system in range(7):
         for code in range(64):
             options.mask[system, code] = "1"
-    formats = {"rtcm3": rtklib.STRFMT_RTCM3, "ubx": rtklib.STRFMT_UBX}
+    formats = {"rtcm3": rtklib.STRFMT_RTCM3, "ubx": rtklib.STRFMT_UBX, "sbf": rtklib.STRFMT_SEPT}
     rtklib.convrnx(formats[kind], options, raw, [observations, orbits, *[""] * 7])
 
 

@@ -1,228 +1,185 @@
-"""A rover's observations against a base's, computed at the epoch of the measurement (CHVRS definition, 4.1.3)."""
+"""A campaign's baselines: each stay of the rover against each base, or its track against the first base that serves."""
 
-import math
-import re
-import tempfile
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from firmware_bridge.messages.fix import DAY, Fix, Quality, iso_posix
 from firmware_bridge.messages.rtcm import Xyz
-from rover.formats.logs.inputs import fingerprint, list_files, open_inputs
-from rover.formats.logs.solution import read_solution
-from rover.formats.logs.summary import Summary
-from rover.formats.rinex import Rinex
-from rover.geodesy.epochs import decimal_years
 from rover.geodesy.errors import RoverError
-from rover.geodesy.frames import Frame
-from rover.geodesy.pack import ModelPack
-from rover.geodesy.transformer import Transformer
-from rover.office.baseline.engine import Engine, find_engine
-from rover.office.baseline.observations import receive, typical_time
-from rover.survey.averaging import Average
-from rover.survey.baseline import geocentric
-from rover.survey.records import InputFile, Occupation
+from rover.office.baseline import kinematic, static
+from rover.office.baseline.bases import Base
+from rover.office.baseline.campaign import Campaign
+from rover.office.baseline.delivery import Piece
+from rover.office.baseline.geometry import local_axes
+from rover.office.baseline.planning import NO_SOLUTION, NoOverlapError
+from rover.office.baseline.results import Baseline, compared, setup_of, travelling
+from rover.office.baseline.session import Session
+from rover.office.baseline.sites import (
+    Site,
+    antenna_height,
+    cut_at,
+    joined,
+    refuse_one_for_many,
+    stated_heights,
+    tracks,
+)
+from rover.survey.doubts import Doubt, note
 from rover.survey.setup import Setup
-from rover.survey.source import Source, SourceEpoch
 from rover.survey.stretch import Stretch
 
-_ORBIT_REACH = 4 * 3600
-_FAR_FROM_HEADER = 100.0
+# A stay up to this long may take its integers from as long before and after.
+_CARRIED_SECONDS = 900.0
+# A base that has less of a stay than this, next to the base that has most, would only add a poor result.
+_WORTHWHILE_SHARE = 0.1
+_CLOCK_SLACK = 0.025
 
-_OPTIONS = {
-    "pos1-frequency": 2,
-    "pos1-elmask": 15,
-    "pos1-dynamics": "off",  # with it on, a "fixed" epoch was seen 41.7 m wrong
-    "pos1-ionoopt": "brdc",
-    "pos1-tropopt": "saas",
-    "pos1-navsys": 1 + 8 + 16,  # GPS, Galileo, QZSS: GLONASS and BeiDou-2 have biases between makes of receiver
-    "pos2-armode": "continuous",
-    "pos2-arthres": 3,
-    "pos2-maxage": 30,
-    "out-solformat": "xyz",
-    "out-outhead": "on",
-    "out-timesys": "gpst",
-    "out-timeform": "hms",
-    "out-timendec": 3,
-    "out-solstatic": "all",
-    "ant2-postype": "xyz",
-    # Antenna heights are applied on our side: RTKLIB applies a header's zero, one or two times.
-    "ant1-antdelu": 0,
-    "ant2-antdelu": 0,
-}
+
+@dataclass
+class Failures:
+    """One stay or base that fails takes no other with it."""
+
+    errors: list[tuple[str, RoverError]] = field(default_factory=list)
+
+    def lines(self) -> list[str]:
+        return list(dict.fromkeys(f"{subject} has no result. {error}" for subject, error in self.errors))
+
+    def raise_first(self) -> None:
+        if self.errors:
+            raise self.errors[0][1]
+
+
+class _Progress:
+    """In rover epochs against bases. A session that needs further runs stands still rather than go back."""
+
+    def __init__(self, report: Callable[[float], None], total: int) -> None:
+        self._report, self._total, self._begun = report, max(total, 1), 0
+
+    def of(self, epochs: int, passes: float) -> Callable[[float], None]:
+        before, self._begun = self._begun, self._begun + epochs
+        return lambda made: self._report(min((before + epochs * min(made / passes, 1.0)) / self._total, 1.0))
+
+
+def solve_sites(
+    campaign: Campaign, sites: Sequence[Site], failures: Failures, report: Callable[[float], None]
+) -> list[Baseline]:
+    serving = [_serving(site, campaign.bases) for site in sites]
+    epochs = sum(len(site.observations.epochs) * len(bases) for site, bases in zip(sites, serving, strict=True))
+    progress, baselines = _Progress(report, epochs), []
+    for whole, bases in zip(sites, serving, strict=True):
+        for site in _unmoved(campaign, whole, bases[0]):
+            found = []
+            for base in bases:
+                try:
+                    found.append(_static(campaign, site, base, progress))
+                except RoverError as error:
+                    failures.errors.append((f"{site.name} from {base.name}", error))
+            baselines += compared(found)
+    used = {base.name for bases in serving for base in bases}
+    unused = NoOverlapError("It has no observations, or hardly any, for the rover's time.")
+    failures.errors += [(f"The base {base.name}", unused) for base in campaign.bases if base.name not in used]
+    return baselines
+
+
+def _serving(site: Site, bases: Sequence[Base]) -> list[Base]:
+    """Where none does, the first stands in, to tell why."""
+    shared = [
+        min(site.observations.end, base.observations.end) - max(site.observations.start, base.observations.start)
+        for base in bases
+    ]
+    least = max(_WORTHWHILE_SHARE * max(shared), 0.0)
+    return [base for base, seconds in zip(bases, shared, strict=True) if seconds >= least] or [bases[0]]
+
+
+def _unmoved(campaign: Campaign, site: Site, base: Base) -> list[Site]:
+    """Two files may follow each other under one name and yet be of two set-ups."""
+    if not site.seams:
+        return [site]
+    try:
+        session, _ = campaign.planner.plan(site.observations, base, True, lambda made: None)
+    except RoverError:  # each part then meets the trouble by itself, if it is its own
+        return site.split_at(site.seams)
+    parts = site.split_at(static.moves_between(cut_at(session.rover, site.seams), session))
+    return [replace(part, doubts=(*part.doubts, *[note("site_moved")] * (len(parts) > 1))) for part in parts]
+
+
+def _static(campaign: Campaign, site: Site, base: Base, progress: _Progress) -> Baseline:
+    hear = progress.of(len(site.observations.epochs), static.PASSES)
+    session, reasons = campaign.planner.plan(site.observations, base, True, hear)
+    result = static.solve_static(session)
+    if not (result and (result.fixed or result.contradicted)):
+        result = _carried(campaign, session, base) or result
+    if result is None:
+        raise RoverError(NO_SOLUTION)
+    risen = campaign.risen(base, result.estimate.position)
+    return Baseline(site, base, session, result, risen, [*site.doubts, *reasons, *result.doubts])
+
+
+def _carried(campaign: Campaign, session: Session, base: Base) -> static.StaticResult | None:
+    stay = session.rover
+    for pieces in tracks(campaign.rover.pieces) if stay.end - stay.start <= _CARRIED_SECONDS else ():
+        around = joined(pieces).between(stay.start - _CARRIED_SECONDS, stay.end + _CARRIED_SECONDS)
+        if len(around.epochs) > len(stay.epochs) and stay.epochs[0] in around.epochs:
+            moving, _ = campaign.planner.plan(around, base, False, lambda made: None)
+            return kinematic.stop_in_track(moving, stay.start, stay.end)
+    return None
 
 
 @dataclass(frozen=True)
-class BaselineTask:
-    rover: Sequence[Path]
-    base: Sequence[Path]
-    orbits: Sequence[Path]
-    base_position: tuple[float, float, float] | None
-    """The marker, in the columns of `base_frame`. None takes the header's."""
-    base_frame: Frame
-    base_epoch: SourceEpoch
-    static: bool = True
-    pole: float | None = None
-    base_height: float | None = None
-    """Antenna heights above the markers. None takes the header's."""
-    antex: Path | None = None
-    day: int | None = None
-    engine: str | None = None
+class Track:
+    stretches: list[Stretch]
+    reasons: list[Doubt]
 
 
-@dataclass(frozen=True)
-class Solved:
-    track: Stretch
-    final: Fix | None
-    """A static session's result."""
-    marker: str
-    notes: list[str]
-    inputs: list[InputFile]
-
-    def occupation(self, name: str, pack: str) -> Occupation:
-        assert self.final is not None
-        average = Average(self.track.setup)
-        average.add(self.final)
-        fixes, request = self.track.fixes, f"static {name} {self.track.fixes[0].time}"
-        single = average.occupation(request, name, skipped=0, pack=pack, origin=self.track.origin, base=self.track.base)
-        return replace(single, start=fixes[0].seconds or 0.0, samples=len(fixes))
-
-
-def solve_baseline(task: BaselineTask, pack: ModelPack) -> Solved:
-    engine = find_engine(task.engine)
-    roles = {"rover": task.rover, "base": task.base, "orbits": task.orbits}
-    deliveries = [receive(role, paths) for role, paths in roles.items()]
-    with tempfile.TemporaryDirectory(prefix="rover") as name:
-        folder = Path(name)
-        for delivery in sorted(deliveries, key=lambda delivery: any(kind == "rtcm3" for _, kind, _ in delivery.raw)):
-            delivery.convert_raw(
-                engine, folder, typical_time(deliveries) if task.day is None else (task.day + 0.5) * DAY
-            )
-        rover, base = deliveries[0].joined(), deliveries[1].joined()
-        orbits = [rinex for delivery in deliveries for rinex in delivery.orbits]
-        notes = [note for delivery in deliveries for note in delivery.notes]
-        middle = _common_time(rover, base, orbits)
-
-        pole = _antenna_height("rover", "--pole", task.pole, rover, bool(deliveries[0].raw), notes)
-        base_height = _antenna_height("base", "--base-height", task.base_height, base, bool(deliveries[1].raw), notes)
-        antenna = _base_antenna(task, base, base_height, middle, pack, notes)
-        options = _OPTIONS | {"pos1-posmode": "static" if task.static else "kinematic"}
-        options |= {f"ant2-pos{axis}": f"{metres:.4f}" for axis, metres in enumerate(antenna, 1)}
-        options |= _antenna_models(task.antex, rover, base, folder, notes)
-        fixes = _run(engine, folder, options, [rover, base, *orbits])
-
-    fixed = [fix for fix in fixes if fix.quality is Quality.FIXED]
-    if not fixed:
-        no_fix = f"None of the {len(fixes)} epochs was fixed. Observe for longer, under open sky, or use a nearer base."
-        if task.static:
-            raise RoverError(no_fix)
-        notes.append(no_fix)
-    elif task.static and (2 * len(fixed) < len(fixes) or fixed[-1] is not fixes[-1]):
-        notes.append(f"WARNING: the fix is weak. The result is the last fixed solution, of {fixed[-1].time}.")
-    notes.append(f"{engine.name} fixed {len(fixed)} of {len(fixes)} epochs.")
-    inputs = [fingerprint(path, role) for role, paths in roles.items() if paths for path in list_files(paths)]
-    inputs += [fingerprint(task.antex, "ANTEX")] if task.antex else []
-    inputs[0] = replace(inputs[0], remark=" ".join(["rover.", *notes]))
-    track = Stretch(fixes, Setup(pole=pole), rover.name, antenna)
-    return Solved(track, fixed[-1] if task.static else None, rover.marker, notes, inputs)
+def solve_tracks(campaign: Campaign, failures: Failures, report: Callable[[float], None]) -> list[Track]:
+    pieces, pole = campaign.rover.pieces, campaign.order.pole
+    refuse_one_for_many("--pole", pole, stated_heights([piece.header for piece in pieces]), "Leave it out.")
+    heights = {id(piece): antenna_height("rover", "--pole", pole, piece) for piece in pieces}
+    progress, solved = _Progress(report, sum(len(piece.observations.epochs) for piece in pieces)), []
+    for chain in tracks(pieces):
+        left, errors = joined(chain), list[RoverError]()
+        for base in campaign.bases:
+            try:
+                hear = progress.of(len(left.epochs), kinematic.PASSES)
+                session, reasons = campaign.planner.plan(left, base, False, hear)
+            except RoverError as error:
+                errors.append(error)
+                continue
+            stretches = list(_stretches(campaign, chain, base, session, reasons, heights))
+            about_heights = [doubt for piece in chain for doubt in heights[id(piece)][1]]
+            solved.append(Track(stretches, [*dict.fromkeys(about_heights), *reasons]))
+            done = session.rover
+            left = replace(left, epochs=[epoch for epoch in left.epochs if not done.start <= epoch.time <= done.end])
+            if not left.epochs:
+                break
+        else:
+            if errors:
+                failures.errors.append((f"Part of the track in {left.header.name}", errors[0]))
+    return solved
 
 
-def _span(times: Sequence[float]) -> str:
-    return f"{iso_posix(min(times))[:16]} to {iso_posix(max(times))[:16]}"
-
-
-def _common_time(rover: Rinex, base: Rinex, orbits: Sequence[Rinex]) -> float:
-    rover_times, base_times = rover.times(), base.times()
-    start, end = max(min(rover_times), min(base_times)), min(max(rover_times), max(base_times))
-    if start > end:
-        raise RoverError(
-            f"The observations do not overlap: the rover's run from {_span(rover_times)}, "
-            f"the base's from {_span(base_times)} (GPS time). Fetch the base's data for the rover's time."
-        )
-    orbit_times = [time for rinex in orbits for time in rinex.times()]
-    if not any(start - _ORBIT_REACH <= time <= end + _ORBIT_REACH for time in orbit_times):
-        given = f"those given run from {_span(orbit_times)}" if orbit_times else "none was given"
-        raise RoverError(f"There is no navigation data for {_span([start, end])}: {given}. Add that day's with --nav.")
-    return (start + end) / 2
-
-
-def _antenna_height(role: str, flag: str, given: float | None, rinex: Rinex, was_raw: bool, notes: list[str]) -> float:
-    up, east, north = rinex.antenna_delta
-    if east or north:
-        notes.append(f"WARNING: the {role}'s header has an east or north antenna offset, which is not applied.")
-    if given is None and was_raw:
-        raise RoverError(f"Raw data does not state the {role}'s antenna height. Give it with {flag}, even if it is 0.")
-    if given is None:
-        notes.append(f"The {role}'s antenna height, {up:.4f} m, is from its header; {flag} overrides it.")
-    return Setup(pole=up if given is None else given).drop
-
-
-def _base_antenna(
-    task: BaselineTask, base: Rinex, height: float, middle: float, pack: ModelPack, notes: list[str]
-) -> Xyz:
-    """In ETRS89 at the epoch of the measurement."""
-    given = task.base_position or base.position
-    if given is None:
-        raise RoverError(f"The header of {base.name} has no position. Give it with --base-position.")
-    if task.base_position is None:
-        if not task.base_frame.is_geocentric:
-            raise RoverError("A header's position is geocentric: choose a --base-frame that ends in -xyz.")
-        notes.append("WARNING: the base's position is from its header, which is only approximate and names no frame.")
-    measured = float(decimal_years(np.array([middle]))[0])
-    epoch = Source(epoch=task.base_epoch).year(pack.reference_epoch) or measured
-    moves = epoch != measured or task.base_frame.height != "ellipsoid"
-    marker = Transformer(task.base_frame, "etrs89", models=pack).transform(
-        epoch=epoch,
-        to_epoch=measured if moves else None,
-        sigma_h=None,
-        **dict(zip(task.base_frame.columns, given, strict=True)),
-    )
-    if not marker.ok:
-        raise RoverError(f"The base's position cannot be used: {marker.status}. Check it, its frame and its epoch.")
-    antenna = geocentric(marker.lat, marker.lon, marker.h + height)
-    if base.position and (apart := math.dist(antenna, base.position)) > _FAR_FROM_HEADER:
-        raise RoverError(f"The base's position is {apart:.0f} m from the one in {base.name}. Check it and its frame.")
-    coordinates = " ".join(f"{value:.10g}" if abs(value) < 180 else f"{value:.4f}" for value in given)
-    notes.append(f"Base {coordinates} in {replace(task.base_frame, epoch=epoch)}, antenna height {height:.4f} m.")
-    return antenna
-
-
-def _antenna_models(antex: Path | None, rover: Rinex, base: Rinex, folder: Path, notes: list[str]) -> dict[str, str]:
-    if antex is None:
-        if rover.antenna != base.antenna or not rover.antenna:
-            names = f"rover: {rover.antenna or 'not stated'}, base: {base.antenna or 'not stated'}"
-            notes.append(f"WARNING: the antennas may differ ({names}). Without --antex the height can be 10 cm off.")
-        return {}
-    content = b"".join(chunk for source in open_inputs(antex) for chunk in source.chunks)
-    known = {
-        tuple(name.decode("ascii", "replace").split())
-        for name in re.findall(rb"^(.{20}).{40}TYPE / SERIAL NO", content, re.M)
-    }
-    for role, rinex in ("rover", rover), ("base", base):
-        if tuple([*rinex.antenna.split(), "NONE"][:2]) not in known:
-            # A model for one end alone would add its whole offset to the height.
-            raise RoverError(f"{antex.name} has no model of the {role}'s antenna {rinex.antenna or '(not stated)'!r}.")
-    (folder / "run.atx").write_bytes(content)
-    return {
-        "file-rcvantfile": "run.atx",
-        "ant1-anttype": rover.antenna,
-        "ant2-anttype": base.antenna,
-        "pos1-posopt2": "on",
-    }
-
-
-def _run(engine: Engine, folder: Path, options: dict[str, object], files: Sequence[Rinex]) -> list[Fix]:
-    names = ["rover.obs", "base.obs", *(f"orbit{number}.nav" for number in range(len(files) - 2))]
-    for name, rinex in zip(names, files, strict=True):
-        (folder / name).write_bytes(rinex.for_rtklib())
-    solution = engine.solve(folder, options, names)
-    sources = open_inputs(solution) if solution.exists() else ()
-    fixes = [fix for source in sources for part in read_solution(source, Setup(), Summary("")) for fix in part.fixes]
-    if not fixes:
-        raise RoverError(
-            "RTKLIB found no solution. Rover and base need at least five GPS or Galileo satellites in common."
-        )
-    return fixes
+def _stretches(
+    campaign: Campaign,
+    chain: Sequence[Piece],
+    base: Base,
+    session: Session,
+    reasons: list[Doubt],
+    heights: dict[int, tuple[float, tuple[Doubt, ...]]],
+) -> Iterator[Stretch]:
+    """Each piece of the rover's files has its own antenna height."""
+    epochs = kinematic.solve_kinematic(session)
+    ends = [piece.observations.start - _CLOCK_SLACK for piece in chain[1:]]
+    for piece, start, end in zip(chain, [-np.inf, *ends], [*ends, np.inf], strict=True):
+        if own := [(estimate, sigmas) for estimate, sigmas in epochs if start <= estimate.time < end]:
+            pole, doubts = heights[id(piece)]
+            _, east, north = piece.header.antenna_delta or (0.0, 0.0, 0.0)
+            place = own[0][0].position
+            shift = np.array([east, north, campaign.risen(base, place)]) @ local_axes(place)
+            fixes = [
+                replace(estimate, position=Xyz(*(np.array(estimate.position) - shift))).as_fix(
+                    np.hypot(sigmas, base.sigmas)
+                )
+                for estimate, sigmas in own
+            ]
+            setup = setup_of(Setup(pole=pole), base, session)
+            yield Stretch(fixes, setup, piece.header.name, base.position, doubts=travelling([*doubts, *reasons]))

@@ -10,7 +10,8 @@ import pytest
 
 from rover import Transformer
 from rover.office.baseline import engine
-from tests.support.outside import shared, tool
+from tests.support.baselines import antex
+from tests.support.outside import shared
 from tests.support.sentences import stay
 from tests.support.tables import numbers
 from tests.support.ubx import rawx_of
@@ -41,12 +42,6 @@ def path_of(name, place):
 
 def plain(name, place):
     return hatanaka.decompress(path_of(name, place).read_bytes())
-
-
-@pytest.fixture(params=["pyrtklib5", "rnx2rtkp"])
-def each_engine(request):
-    pytest.importorskip("pyrtklib5") if request.param == "pyrtklib5" else tool("rnx2rtkp")
-    return {"engine": request.param}
 
 
 @pytest.fixture
@@ -129,18 +124,6 @@ def test_rinex_4(solve, each_engine, file):
     assert math.dist(numbers(ran.rows[0], "x", "y", "z"), WETTZELL) < 0.005
 
 
-def antex(**up_mm):
-    """Made-up antennas, whose phase centre is only an offset."""
-    lines = [("     1.4            M", "ANTEX VERSION / SYST"), ("A", "PCV TYPE / REFANT"), ("", "END OF HEADER")]
-    for name, up in up_mm.items():
-        lines += [("", "START OF ANTENNA"), (f"{name:<16}NONE", "TYPE / SERIAL NO")]
-        for band in "   G01", "   G02":
-            lines += [(band, "START OF FREQUENCY"), (f"{0:10.2f}{0:10.2f}{up:10.2f}", "NORTH / EAST / UP")]
-            lines += [("   NOAZI" + "    0.00" * 19, ""), (band, "END OF FREQUENCY")]
-        lines += [("", "END OF ANTENNA")]
-    return "".join(f"{text:<60}{label}\n" for text, label in lines)
-
-
 def test_mixed_antennas_warn_and_antex_corrects_them(solve, each_engine, file):
     mixed = {"observed": file(plain("zimm", 1).replace(b"TRM29659.00", b"ROVERANT   "), "rover"), **each_engine}
     without = solve("zimm", **mixed)
@@ -151,14 +134,10 @@ def test_mixed_antennas_warn_and_antex_corrects_them(solve, each_engine, file):
 
 
 def test_each_failure_has_its_own_message(solve, file):
-    header, end, body = re.split(rb"(END OF HEADER *\n)", plain("zimm", 1))
-    # Noise of whole decimetres on every observation leaves no integer to find.
-    noisy = re.sub(rb"(?<=\d{6}\.)\d(?=\d\d)", lambda found: b"%d" % (found.start() * 7919 % 1009 % 10), body)
     failures = {
         "do not overlap": solve("zimm", observed=path_of("wettzell", 1)),
         "no navigation data.*none was given": solve("zimm", nav=None),
         "no navigation data.*those given": solve("zimm", nav=path_of("nagoya", 3)),
-        "None of the .* epochs was fixed": solve("zimm", observed=file(header + end + noisy, "noisy")),
         "no raw observations": solve("zimm", observed=file(stay(0, 3), "nmea")),
         "State the base once and in full": solve("zimm", base_epoch=None),
         "m from the one in": solve("zimm", base_position=SETS["wettzell"][4]),
@@ -166,6 +145,16 @@ def test_each_failure_has_its_own_message(solve, file):
     }
     for words, ran in failures.items():
         assert (ran.code, ran.out) == (2, "") and re.search(words, ran.err), ran.err
+
+
+def test_where_no_integers_are_found_the_result_is_float_and_its_sigma_covers_it(solve, file):
+    header, end, body = re.split(rb"(END OF HEADER *\n)", plain("zimm", 1))
+    # Noise of whole decimetres on every observation leaves no integer to find.
+    noisy = re.sub(rb"(?<=\d{6}\.)\d(?=\d\d)", lambda found: b"%d" % (found.start() * 7919 % 1009 % 10), body)
+    ran = solve("zimm", "--job", "F", observed=file(header + end + noisy, "noisy"))
+    (row,) = ran.rows
+    assert (ran.code, row["fix"]) == (1, "float") and "float solution" in row["warning"] and "SYNT: rejected" in ran.err
+    assert math.dist(numbers(row, "x", "y", "z"), (4331265, 567582, 4633163)) < 3 * float(row["sigma_ellipsoid"])
 
 
 def test_the_headers_position_is_taken_only_when_asked_and_is_flagged(solve):
