@@ -1,0 +1,115 @@
+"""The readers of observations, orbits, antennas and orders, on simulated text."""
+
+import bz2
+import gzip
+import io
+import zipfile
+from datetime import UTC, datetime
+
+import ncompress
+import pytest
+
+from rover import RoverError
+from rover.formats.antenna_models import AntennaName, read_antenna_models
+from rover.formats.logs.unpacking import unpacked
+from rover.formats.rinex import Rinex
+from rover.formats.rinex_epochs import split_at_events
+from rover.formats.sp3 import PreciseOrbits
+from rover.formats.swipos_order import SwiposOrder
+from tests.support.baselines import SP3, antex, ngs, observations, record
+from tests.support.outside import shared
+
+DELTA = "ANTENNA: DELTA H/E/N"
+
+
+def split(text):
+    return split_at_events(Rinex.parse("simulated", text.encode()))
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_events_cut_the_file_and_amend_its_header(version):
+    events = {
+        1: (4, [record("just a remark", "COMMENT")]),
+        2: (2, []),
+        3: (3, [record("Grübli", "MARKER NAME"), record("        1.8000", DELTA)]),
+        4: (4, [record("        2.0000", DELTA)]),
+        5: (3, []),
+    }
+    parts = split(observations(version, 6, events)).stretches
+    assert [(p.header.marker, p.header.antenna_delta[0], p.moving, len(p.epochs)) for p in parts] == [
+        ("A", 0.1, False, 2),
+        ("A", 0.1, True, 1),
+        ("Grübli", 1.8, False, 1),
+        ("Grübli", 2.0, False, 1),
+        ("", 2.0, False, 1),
+    ]
+    assert parts[0].start == datetime(2021, 1, 1, 8, tzinfo=UTC).timestamp()
+    assert sum(parts[2].phases(parts[2].epochs[0])["G13"].values()) == 2 * 130_000_003
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_cut_off_epoch_is_counted_and_spoils_no_other(version):
+    found = split(observations(version, 3)[:-9])
+    assert (len(found.stretches[0].epochs), found.broken_epochs) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("entry", "expected"),
+    [
+        ("        1.8000", [1.8, 0, 0]),
+        ("         .2840         .0000         .0000", [0.284, 0, 0]),
+        ("1.8 0.1 0.2", [1.8, 0.1, 0.2]),
+        ("        1,8000", [1.8, 0, 0]),
+        ("", None),
+        ("                      0.0000        0.0000", None),
+        ("           nan", None),
+    ],
+)
+def test_an_antenna_height_is_read_or_unknown(entry, expected):
+    text = observations(3, 1).replace(record("        0.1000", DELTA), record(entry, DELTA))
+    assert Rinex.parse("simulated", text.encode()).header.antenna_delta == expected
+
+
+def zipped(content):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("inner", content)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, ncompress.compress, zipped, lambda c: zipped(zipped(c))])
+def test_any_packing_comes_off_and_a_bomb_is_refused(file, pack):
+    content = observations(3, 2).encode()
+    assert [inner.content for inner in unpacked(file(pack(b"\xef\xbb\xbf" + content)))] == [content]
+    with pytest.raises(RoverError, match="unpacks to more"):
+        list(unpacked(file(pack(bytes(34 * 2**20)))))
+
+
+@pytest.mark.parametrize("text", [antex(**{"MINE DOME": 61.5}), ngs(**{"MINE            DOME": 61.5})])
+def test_both_formats_of_antennas_and_l5_takes_l2s_pattern(text):
+    (model,) = read_antenna_models("simulated", text.encode())
+    assert model.name == AntennaName.parse("mine dome") and model.pattern("G05").offset == (0, 0, 61.5)
+
+
+def test_relative_calibrations_are_refused():
+    for text in antex(MINE=1).replace("\nA ", "\nR "), ngs(**{"AOAD/M_T": 110}):
+        with pytest.raises(RoverError, match="relative"):
+            read_antenna_models("simulated", text.encode())
+
+
+def test_a_real_antex_entry_and_a_real_order():
+    folder = shared("rinex/swipos_order")
+    content = (folder / "TRM59800.00_NONE.atx").read_bytes()
+    (model,) = read_antenna_models("real", content)
+    offsets = next(line for line in content.splitlines() if b"NORTH / EAST / UP" in line)
+    assert model.pattern("G01").offset == tuple(map(float, offsets.split()[:3]))
+    order = SwiposOrder.parse((folder / "ETH2260L00.txt").read_bytes())
+    assert (order.station, order.virtual, order.whole) == ("ETH2", False, True) and order.describes(
+        "a.zip/ETH2260L00.20d"
+    )
+
+
+def test_sp3_gives_its_clocks_as_navigation_data():
+    sp3 = PreciseOrbits.parse("simulated", SP3.encode())
+    assert sp3.systems == {"G", "E"}
+    times = Rinex.parse("made", sp3.as_navigation({"E"})).orbit_times()
+    assert times == {"E": [datetime(2021, 1, 1, 8, tzinfo=UTC).timestamp()]}
