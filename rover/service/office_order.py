@@ -1,5 +1,6 @@
 """The office page's worker: it carries an order out, and leaves its progress and its outcome in a folder."""
 
+import csv
 import json
 from collections.abc import Mapping
 from dataclasses import replace
@@ -30,7 +31,8 @@ def run_order(order: Order, uploads: Mapping[str, list[Path]], folder: Path, dat
 def _run(
     order: Order, uploads: Mapping[str, list[Path]], folder: Path, data_dir: Path, models: Models
 ) -> dict[str, Any]:
-    from rover.office.run import run  # only the worker pays for it
+    from rover.office.baseline.antennas import keep  # only the worker pays for these
+    from rover.office.run import run
 
     files = Files(
         logs=sorted(uploads.get("log", []), key=lambda path: path.name),
@@ -40,14 +42,17 @@ def _run(
         nav=uploads.get("nav", []),
         antex=uploads.get("antex", []),
     )
-    order = replace(order, keep_job_settings=True, base_frame=order.base_frame or "etrs89-xyz")
+    is_stated = order.base_position or (order.base_from_header and order.base_epoch)
+    order = replace(order, keep_job_settings=True, base_frame=order.base_frame or ("etrs89-xyz" if is_stated else None))
     with (folder / PROGRESS_NAME).open("wb") as progress:
 
         def report(done: float) -> None:
             progress.truncate(round(done * 100))
 
         ran = run(order, files, Outputs(rows=folder / ROWS_NAME), models, data_dir, report)
-    with (folder / ROWS_NAME).open(encoding="utf-8") as written:
-        preview = [line.rstrip("\n").split(",") for line in islice(written, _PREVIEW_ROWS + 1)]
+    if order.keep_antex and files.antex:
+        ran.lines += [f"Antenna models kept in {path.name}: {count}." for path, count in keep(files.antex, data_dir)]
+    with (folder / ROWS_NAME).open(encoding="utf-8", newline="") as written:
+        preview = list(islice(csv.reader(written), _PREVIEW_ROWS + 1))
     job = ran.job if order.job else None
     return {"state": "done", "complete": ran.complete, "lines": ran.lines, "preview": preview, "job": job}

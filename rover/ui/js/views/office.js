@@ -18,17 +18,20 @@ import {
 import { saveReport } from "./job-files.js";
 
 const PREVIEW = ["time", "e", "n", "h", "frame", "epoch", "sigma_h", "fix", "status"];
+const BASELINE_PREVIEW = ["name", "base", "e", "n", "h", "frame", "sigma_ellipsoid", "fix", "status", "warning"];
 const KINDS = ["logs", "static", "kinematic"];
 
 // The task outlives the view, so that the user may look at other pages meanwhile.
 let task = null;
+
+const folded = (title, ...fields) => h("details", {}, h("summary", {}, title), h("div.stack", {}, fields));
 
 export function office(scope) {
   let kind = "logs";
   const files = Object.fromEntries(
     ["log", "rover", "base", "nav", "antex", "list"].map((role) => [
       role,
-      fileField(t(`office.${role}`), { multiple: !["antex", "list"].includes(role) }),
+      fileField(t(`office.${role}`), { multiple: role !== "list" }),
     ]),
   );
   const optional = (label) => numberField(label, "", { required: false });
@@ -62,36 +65,41 @@ export function office(scope) {
     frameField(t("status.base"), { position: "etrs89-xyz", height: "ellipsoid", dated: false }),
     epochField(t("office.base_epoch"), "", ["", "measurement", "static", "reference"]),
   ];
+  const [antenna, baseAntenna, keepAntex] = [
+    textField(t("office.antenna"), ""),
+    textField(t("office.base_antenna"), ""),
+    switchField(t("office.keep_antex"), false),
+  ];
+  const overrides = textField(t("office.rtklib"), "");
+  const engine = selectField(t("office.engine"), [
+    ["", t("epoch.auto")],
+    ...["pyrtklib5", "rnx2rtkp"].map((name) => [name, name]),
+  ]);
   const [job, name] = [textField(t("office.job"), ""), textField(t("point.name"), "")];
 
   const forLogs = h(
     "div.stack",
     {},
     files.log,
-    h(
-      "details",
-      {},
-      h("summary", {}, t("setup.source")),
-      h("div.stack", {}, row(offset, sourceEpoch), row(sourceHeights, sourceFrame), ellipsoidal),
-    ),
+    folded(t("setup.source"), row(offset, sourceEpoch), row(sourceHeights, sourceFrame), ellipsoidal),
   );
   const forBaseline = h(
     "div.stack",
     {},
     h("div.pair", {}, files.rover, files.base, files.nav, files.antex),
+    h("small", {}, t("office.rover_hint")),
     basePosition,
+    h("small", {}, t("office.base_hint")),
     fromHeader,
     baseFrame,
     row(baseEpoch, baseHeight),
+    folded(t("office.antennas"), row(antenna, baseAntenna), keepAntex),
+    folded(t("office.expert"), overrides, engine),
   );
-  const [forTracks, kinds, result] = [
-    h("div.stack", {}, files.list, stops),
-    h("div"),
-    h("div", { id: "office-result" }),
-  ];
+  const [kinds, result] = [h("div"), h("div", { id: "office-result" })];
   function choose(chosen) {
     kind = chosen;
-    [forLogs.hidden, forBaseline.hidden, forTracks.hidden, name.hidden] = [
+    [forLogs.hidden, forBaseline.hidden, stops.hidden, name.hidden] = [
       kind !== "logs",
       kind === "logs",
       kind === "static",
@@ -138,12 +146,17 @@ export function office(scope) {
     const position = parts.length ? parts.map((part) => parseNumber(part, t("office.base_position"))) : null;
     return {
       ...common,
-      name: name.value || null,
+      name: (kind === "static" && name.value) || null,
       base_position: position,
       base_from_header: fromHeader.checked,
-      base_frame: baseFrame.value,
-      base_epoch: baseEpoch.value,
+      base_frame: position || (fromHeader.checked && baseEpoch.value) ? baseFrame.value : null,
+      base_epoch: baseEpoch.value || null,
       base_height: baseHeight.number,
+      antenna: antenna.value.trim() || null,
+      base_antenna: baseAntenna.value.trim() || null,
+      keep_antex: keepAntex.checked,
+      engine: engine.value || null,
+      rtklib: overrides.value.split(";"),
     };
   }
 
@@ -183,7 +196,7 @@ export function office(scope) {
     h(
       "div.stack",
       {},
-      card(t("nav.points"), row(job, name), forTracks, button(t("office.run"), run, ".primary.huge")),
+      card(t("nav.points"), row(job, name), files.list, stops, button(t("office.run"), run, ".primary.huge")),
       result,
     ),
   );
@@ -210,6 +223,12 @@ function resultCard({ key, state, progress, lines, preview, job, complete }) {
       job && [button(t("export.report"), () => saveReport(job), ".primary"), button(t("nav.points"), showPoints)],
     ),
     h("pre", {}, lines.join("\n")),
-    table(preview.map((cells) => PREVIEW.map((name) => cells[preview[0].indexOf(name)]))),
+    preview.length > 0 && previewTable(preview),
   );
+}
+
+function previewTable(rows) {
+  const cell = (cells, name) => cells[rows[0].indexOf(name)];
+  const names = rows.length > 1 && cell(rows[1], "name") ? BASELINE_PREVIEW : PREVIEW;
+  return table(rows.map((cells) => names.map((name) => cell(cells, name))));
 }
