@@ -1,0 +1,51 @@
+import pytest
+
+from rover.formats.catalogue import entries
+from rover.formats.code_list import read_codes, write_codes
+from rover.geodesy.errors import RoverError
+from rover.survey.features.codes import STARTER_CODES, Attribute, Code, checked_attributes
+
+OFFICE = "Code;Bezeichnung;Art;Farbe;Attribute;\r\nWL;Wasser, öffentlich;Linie;#0000FF;Material=PE|Guss, DN=number, Jahr\r\n;;\r\nS\r\n"  # noqa: E501
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
+def test_an_office_s_list_is_read(encoding):
+    attributes = Attribute("Material", choices=("PE", "Guss")), Attribute("DN", is_number=True), Attribute("Jahr")
+    assert read_codes(OFFICE.encode(encoding)) == [
+        Code("WL", "line", "#0000ff", attributes, "Wasser, öffentlich"),
+        Code("S"),
+    ]
+
+
+def test_the_starter_list_comes_back_from_its_file_and_has_its_words():
+    assert tuple(read_codes(write_codes(STARTER_CODES))) == STARTER_CODES
+    wanted = {f"code.{code.code}" for code in STARTER_CODES}
+    wanted |= {f"attribute.{attribute.name}" for code in STARTER_CODES for attribute in code.attributes}
+    assert wanted <= entries().keys()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "header names"),
+        ("code,layer\nA,1", "header names"),
+        ("code\n", "1 to 2000"),
+        ("code,kind\nA,curve", "Line 2: 'curve' is none"),
+        ("code,kind\nA,line\nA,area", "Line 3.*twice"),
+        ("code,colour\nA,url(x)", "colour"),
+        ("code,attributes\nA,a,b", "more cells"),
+        ("code;attributes\nA;a,a", "named differently"),
+        ('code,label\nA,"open\nB,x', "unexpected end"),
+        ("code,label\n,x", "empty"),
+    ],
+)
+def test_a_bad_list_is_refused_with_its_line(text, message):
+    with pytest.raises(RoverError, match=message):
+        read_codes(text.encode())
+
+
+def test_attributes_keep_their_type():
+    water = STARTER_CODES[0]
+    assert checked_attributes({"diameter": 110.0, "material": "", "own": "x"}, water) == {"diameter": 110, "own": "x"}
+    with pytest.raises(RoverError, match="diameter is a number"):
+        checked_attributes({"diameter": "wide"}, water)
