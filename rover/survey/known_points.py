@@ -1,4 +1,4 @@
-"""Work against known points: checking on one, and staking one or a line out."""
+"""Work against known points: a height in one's own frame, and a check on it."""
 
 import math
 from dataclasses import dataclass
@@ -17,6 +17,10 @@ from rover.survey.rules import Rules
 _HEIGHT_MATCH, _ITRF_MATCH = 0.04, 0.20
 # Receivers state less than they keep over hours.
 _LEAST_SIGMA = 0.015
+_ROUGH_REACH = 10.0
+
+ROUGH_POSITION = note("rough_position")
+"""Of a levelling point, whose coordinates only serve to find it."""
 
 
 def design_label(known: KnownPoint, h: float | None) -> str | None:
@@ -33,16 +37,23 @@ def _design_models(known: KnownPoint, models: Models) -> Models | None:
     return None if known.fit else Models(models.pack)
 
 
-def _in_design_frame(marks: Marks, known: KnownPoint, models: Models) -> tuple[float, float, float, list[Doubt]]:
-    """NaN for the height where it cannot be given in the design's frame, and a doubt says why."""
-    own = _design_models(known, models)
+def design_frame(known: KnownPoint, models: Models) -> tuple[Frame, Models, list[Doubt]]:
+    """How to get heights that compare with this point's, and its doubts, which say so if none will."""
+    own, doubts = _design_models(known, models), list(known.doubts)
     levelled = own is not None and own.fit is not None and known.height == "ln02"  # a date beside it is no epoch
-    result = (own or Models(models.pack)).express(marks, Frame("lv95", known.height, None if levelled else known.epoch))
-    doubts = [*known.doubts, *map(of_geodesy, outcomes_of(result))]
+    frame = Frame("lv95", known.height, None if levelled else known.epoch)
     if own is None:
         doubts.append(no_number("design_other_fit", fit=known.fit or ""))
-    elif known.height in CHVRF_HEIGHTS and known.frame != result.frame:
+    elif known.height in CHVRF_HEIGHTS and known.frame != frame.height_name(models.pack.name):
         doubts.append(no_number("design_other_frame", frame=known.frame))
+    return frame, own or Models(models.pack), doubts
+
+
+def in_design_frame(marks: Marks, known: KnownPoint, models: Models) -> tuple[float, float, float, list[Doubt]]:
+    """NaN for the height where it cannot be given in the design's frame, and a doubt says why."""
+    frame, own, doubts = design_frame(known, models)
+    result = own.express(marks, frame)
+    doubts += map(of_geodesy, outcomes_of(result))
     h = math.nan if weighing(Weight.NO_NUMBER, doubts) else float(result.h[0])
     if math.isnan(result.e[0]):  # a local fit may not reach here, but the position stands
         result = models.express(marks, Frame("lv95"))
@@ -69,11 +80,13 @@ class Check:
 def check_on(known: KnownPoint, occupation: Occupation, models: Models, rules: Rules) -> Check:
     """By the sigma of the measurement alone: an error of the models is as much in the day's heights as any other."""
     marks = marks_of([occupation], models)
-    e, n, h, doubts = _in_design_frame(marks, known, models)
+    e, n, h, doubts = in_design_frame(marks, known, models)
     doubts += occupation.doubts
     grounded = occupation.setup.reaches_ground
     d_e, d_n, d_h = e - known.e, n - known.n, h - (known.h if known.h is not None and grounded else math.nan)
     across = rules.suspect_above * max(rules.a_priori_position, occupation.sigma_position)
+    if ROUGH_POSITION in known.doubts:
+        across = _ROUGH_REACH
     sigma = math.hypot(max(occupation.sigma_h, _LEAST_SIGMA), marks.sigma_h[0], known.sigma_h or 0.0)
     if not math.hypot(d_e, d_n) <= across:
         agrees, findings = False, [warning("cause_itrf" if _fits_itrf(marks, known, models) else "cause_position")]
@@ -121,33 +134,3 @@ def _height_causes(
     entered = 0.0 if setup.tilt_compensated else setup.pole or 0.0
     pole = warning("cause_pole", **{"pole": f"{entered:.3f}", "needed": f"{entered + d_h:.3f}"})
     return [*(finding for _, finding in fitting), pole]
-
-
-@dataclass(frozen=True)
-class Stake:
-    d_e: float
-    d_n: float
-    """The way to the point, or to the nearest point of the line."""
-    cut: float
-    """Ground above the design, in the design's height system and epoch; negative is fill, NaN is unknown."""
-    design_h: float
-    doubts: list[Doubt]
-    chainage: float | None = None
-    offset: float | None = None
-    """To the right of the line, looking from its start."""
-    length: float | None = None
-
-
-def stake(marks: Marks, start: KnownPoint, end: KnownPoint | None, models: Models) -> Stake:
-    e, n, h, doubts = _in_design_frame(marks, start, models)
-    design_h = math.nan if start.h is None else start.h
-    length = 0.0 if end is None else math.hypot(end.e - start.e, end.n - start.n)
-    if end is None or length < 1e-3:
-        return Stake(start.e - e, start.n - n, h - design_h, design_h, doubts)
-    east, north = (end.e - start.e) / length, (end.n - start.n) / length
-    chainage, offset = (e - start.e) * east + (n - start.n) * north, (e - start.e) * north - (n - start.n) * east
-    along = min(max(chainage, 0.0), length)
-    same_system = (start.frame, start.epoch, start.fit) == (end.frame, end.epoch, end.fit)
-    design_h += (end.h - design_h) * along / length if same_system and end.h is not None else math.nan
-    way = start.e + along * east - e, start.n + along * north - n
-    return Stake(*way, h - design_h, design_h, [*doubts, *end.doubts], chainage, offset, length)

@@ -10,8 +10,9 @@ from rover.geodesy.pack import load_pack
 from rover.survey import rules as rules_module
 from rover.survey.averaging import CORRELATION_SECONDS, variance_factor
 from rover.survey.evaluation import evaluate, marks_of
+from rover.survey.features.designs import Target, deviation, known_design, shaped
 from rover.survey.job_view import next_name
-from rover.survey.known_points import check_on, stake
+from rover.survey.known_points import check_on, in_design_frame
 from rover.survey.marks import Models
 from rover.survey.records import KnownPoint
 from rover.survey.rules import load_rules
@@ -141,12 +142,19 @@ def test_a_check_names_the_likely_cause():
     )[1]
 
 
+def stake(marks, start, end, models):
+    design = shaped(*known_design(start, end), Target("known", start.name))
+    return deviation(design, *in_design_frame(marks, design.datum, models))
+
+
 def test_staking_out_a_point_and_a_line():
     here = marks_of([occupation()], MODELS)
     start, end = replace(ZIMMERWALD, e=E - 3, n=N - 10, h=LN02 - 1), replace(ZIMMERWALD, e=E - 3, n=N + 30, h=LN02 + 1)
     to_point, to_line = stake(here, start, None, MODELS), stake(here, start, end, MODELS)
     assert (to_point.d_e, to_point.d_n, to_point.cut) == pytest.approx((-3, -10, 1), abs=1e-3)
-    assert (to_line.chainage, to_line.offset, to_line.cut, to_line.d_n) == pytest.approx((10, 3, 0.5, 0), abs=1e-3)
+    assert (to_line.aim.chainage, to_line.aim.offset, to_line.cut, to_line.d_n) == pytest.approx(
+        (10, 3, 0.5, 0), abs=1e-3
+    )
     assert math.isnan(stake(here, start, replace(end, height="lhn95", frame="LHN95"), MODELS).cut)
 
 

@@ -1,6 +1,5 @@
 """A job's contents as JSON."""
 
-from dataclasses import replace
 from typing import Any
 
 from firmware_bridge.messages.fix import iso_posix
@@ -28,6 +27,7 @@ def point(point: Point, register: Register) -> dict[str, Any]:
         "notes": [doubt.code for doubt in weighing(Weight.NO_NUMBER, assessment.findings)],
         "verdict": assessment.verdict,
         "findings": [finding.as_json() for finding in assessment.findings],
+        "sigma_position": rounded(assessment.sigma_position),
         "due": assessment.due,
         "occupations": [occupation.id for occupation in point.occupations],
     }
@@ -60,13 +60,14 @@ def occupation(occupation: Occupation) -> dict[str, Any]:
 
 
 def point_in_full(view: JobView, name: str) -> dict[str, Any]:
-    register = replace(view, occupations=[o for o in view.occupations if o.name == name]).register()
-    if not register.points:
+    register = view.register_of(name)
+    register = register if register.points else view.register()
+    found = next((each for each in register.points if each.name == name), None)
+    if found is None:
         raise NotFoundError(f"This job has no point {name!r}.")
-    found = register.points[0]
     each = [
-        occupation(o) | {axis: rounded(value) for axis, value in zip("enh", own, strict=False)}
-        for o, own in zip(found.occupations, found.each, strict=True)
+        occupation(o) | {axis: rounded(value) for axis, value in zip("enh", row, strict=False)}
+        for o, row in zip(found.occupations, found.each, strict=True)
     ]
     return point(found, register) | {"each": each}
 

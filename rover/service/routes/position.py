@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import json
+import math
 from functools import lru_cache
 from typing import Annotated, Any
 
@@ -13,12 +14,15 @@ from pydantic import BaseModel, ConfigDict
 from rover.formats.position_record import record_of
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import CHVRF_HEIGHTS
+from rover.service.routes import feature_answers
 from rover.service.routes.common import TheService
 from rover.service.routes.view import View, Wish, view_for
 from rover.service.service import Service
 from rover.survey.doubts import Weight, no_number
-from rover.survey.known_points import design_label, stake
-from rover.survey.position import rounded
+from rover.survey.features.designs import Design, Deviation, deviation
+from rover.survey.known_points import design_frame, in_design_frame
+from rover.survey.marks import Models
+from rover.survey.position import Positions, rounded
 
 router = APIRouter()
 
@@ -59,19 +63,24 @@ def _message(service: Service, view: View) -> dict[str, Any]:
         "choice": vars(position.choice),
         "occupation": service.occupier.state(),
         "revision": service.store.revision,
+        "store_problem": service.keeper.problem,
     }
-    if view.start and message["e"] is not None:
-        way = stake(position.marks, view.start, view.end, view.models)
-        numbers = {name: rounded(value) for name, value in vars(way).items() if name != "doubts"}
-        doubts = way.doubts if position.setup.reaches_ground else [*way.doubts, no_number("pole_unknown")]
+    if view.problem:
+        message["stake"] = {"error": view.problem}
+    elif view.design and message["e"] is not None:
         # Where the fix gives no height of its own, the marks hold only a stand-in.
-        trusted = message["h_ellipsoid"] is not None and message["time"] is not None and position.setup.reaches_ground
-        message["stake"] = numbers | {
-            "cut": numbers["cut"] if trusted else None,
-            "design": design_label(view.start, way.design_h),
-            "doubts": [doubt.as_json() for doubt in doubts],
-        }
+        has_height = message["h_ellipsoid"] is not None and message["time"] is not None
+        message["stake"] = feature_answers.deviation(_way_to(view.design, position, view.models, has_height))
     return message
+
+
+def _way_to(design: Design, position: Positions, models: Models, has_height: bool) -> Deviation:
+    e, n, h, doubts = in_design_frame(position.marks, design.datum, models)
+    if not position.setup.reaches_ground:
+        doubts.append(no_number("pole_unknown"))
+    frame, own, _ = design_frame(design.datum, models)
+    doubts += own.source_doubts(position.setup.source, frame)
+    return deviation(design, e, n, h if has_height else math.nan, doubts)
 
 
 def _text(service: Service, view: View) -> str:

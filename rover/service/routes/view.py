@@ -5,16 +5,19 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from fastapi import Query
+from pydantic import TypeAdapter, ValidationError
 
+from rover.geodesy.errors import RoverError
 from rover.service.routes.common import LARGEST_ID
 from rover.service.service import Service
+from rover.survey.features.designs import Design, Target, known_design, shaped
 from rover.survey.job_view import models_of
 from rover.survey.marks import Models
 from rover.survey.position import Positions
-from rover.survey.records import KnownPoint
 from rover.survey.setup import HeightChoice
 
 _Id = Annotated[int | None, Query(ge=1, le=LARGEST_ID)]
+_TARGET = TypeAdapter(Target)
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,8 @@ class Wish:
     job: _Id = None
     stake: _Id = None
     stake_to: _Id = None
+    target: Annotated[str | None, Query(include_in_schema=False, max_length=1000)] = None
+    """The app's own, as JSON."""
 
 
 @dataclass(frozen=True)
@@ -33,8 +38,9 @@ class View:
     choice: HeightChoice | None
     """None follows the service's settings."""
     models: Models
-    start: KnownPoint | None
-    end: KnownPoint | None
+    design: Design | None = None
+    problem: str | None = None
+    """Why the target cannot be staked."""
 
     def position(self, service: Service) -> Positions:
         return service.live.position(self.choice or service.settings.display.choice, self.models)
@@ -44,9 +50,15 @@ async def view_for(service: Service, wish: Wish) -> View:
     choice = service.settings.display.choice.overridden(wish.height, wish.epoch) if wish.height or wish.epoch else None
 
     def of_job(job: int) -> View:
+        models = models_of(service.store.job(job), service.pack)
+        if wish.target:
+            try:
+                return View(choice, models, service.designs(job).of(_TARGET.validate_json(wish.target)))
+            except (RoverError, ValidationError) as error:
+                return View(choice, models, problem=str(error) if isinstance(error, RoverError) else "No such target.")
         start, end = (service.store.known_point(job, known) if known else None for known in (wish.stake, wish.stake_to))
-        if any(point and point.deleted for point in (start, end)):
-            start = end = None
-        return View(choice, models_of(service.store.job(job), service.pack), start, end)
+        if start is None or start.deleted or (end and end.deleted):
+            return View(choice, models)
+        return View(choice, models, shaped(*known_design(start, end), Target("known", start.name)))
 
-    return await asyncio.to_thread(of_job, wish.job) if wish.job else View(choice, service.models, None, None)
+    return await asyncio.to_thread(of_job, wish.job) if wish.job else View(choice, service.models)
