@@ -3,37 +3,37 @@
 import asyncio
 import contextlib
 import os
-import sqlite3
 from functools import partial
 from pathlib import Path
 from typing import Self
-
-import filelock
 
 from firmware_bridge.links.address import NtripAddress, SerialAddress, TcpAddress, is_loopback, parse_address
 from firmware_bridge.links.outlet import Outlet
 from firmware_bridge.ntrip.caster import Caster
 from rover.geodesy.errors import RoverError
 from rover.geodesy.pack import load_pack
+from rover.office.features.targets import Designs
 from rover.service.access import load_token
 from rover.service.demo.simulator import Simulator
 from rover.service.field.endpoints import ReplayOptions
 from rover.service.field.links import FieldLinks
 from rover.service.field.occupying import Occupier
 from rover.service.field.recorder import Recorder
+from rover.service.keeper import Keeper, lock_folder
+from rover.service.maps.maps import Maps
 from rover.service.office_tasks import OfficeTasks
 from rover.service.outputs.device import Device
 from rover.service.outputs.device_lines import serve_lines
 from rover.service.outputs.mountpoints import CasterPlan, start_caster
 from rover.service.outputs.nmea_out import NmeaOut
 from rover.service.settings import Changes, Declared, Settings, SettingsFile, with_environment_password
+from rover.survey.features.stored import Features
 from rover.survey.job_view import JobView
 from rover.survey.marks import Models
 from rover.survey.rules import load_rules
 from rover.survey.store import JobStore
 
 CASTER_LOGIN_VARIABLE = "ROVER_CASTER_LOGIN"
-_WATCH_SECONDS = 0.25
 
 
 class Service:
@@ -45,8 +45,9 @@ class Service:
         self.pack = load_pack(settings.service.models or None)
         self.models = Models(self.pack)
         self.rules = load_rules(data_dir)
-        self._only_service = _lock(data_dir)
+        self._only_service = lock_folder(data_dir)
         self.store = JobStore(data_dir)
+        self.keeper = Keeper(self.store)
         self.token = None if is_loopback(settings.service.host) else load_token(data_dir)
         recorder = Recorder(data_dir / "recordings") if settings.service.record else None
         self.links = FieldLinks(settings, self.pack, replay, recorder, data_dir)
@@ -54,6 +55,7 @@ class Service:
         self.occupier = Occupier(self.links, self.store, self.pack.identity)
         self.office = OfficeTasks(self.store, self.pack)
         self.device = Device(self.links, self.models, lambda: self.settings.display.choice)
+        self.maps = Maps(data_dir / "maps", lambda: self.settings.maps)
         self.caster: Caster | None = None
         self.simulator: Simulator | None = None
         self.outlets: dict[str, list[Outlet]] = {}
@@ -67,6 +69,12 @@ class Service:
     def view(self, job_id: int) -> JobView:
         return JobView.load(self.store, self.store.job(job_id), self.pack, self.rules)
 
+    def features(self, job_id: int) -> Features:
+        return Features(self.store, self.store.job(job_id).id)
+
+    def designs(self, job_id: int) -> Designs:
+        return Designs(self.features(job_id), self.pack, self.rules)
+
     async def change_settings(self, changes: Changes) -> None:
         async with self._changing:
             await asyncio.to_thread(self.settings_file.update, changes)
@@ -77,8 +85,11 @@ class Service:
         async with contextlib.AsyncExitStack() as running:
             running.callback(self._only_service.release)
             running.enter_context(self.store)
-            running.callback(asyncio.create_task(self._watch_store()).cancel)
+            self.keeper.start()
+            running.push_async_callback(self.keeper.stop)
             running.callback(self.office.close)
+            running.callback(self.maps.close)
+            self.maps.clear_scratch()
             running.push_async_callback(self.occupier.stop)
             running.push_async_callback(self.links.stop)
             self.outlets = {"nmea": self._nmea_outlets(), "device": self._device_outlets()}
@@ -94,13 +105,6 @@ class Service:
 
     async def __aexit__(self, *_: object) -> None:
         await self._running.aclose()
-
-    async def _watch_store(self) -> None:
-        """A command, or the office page's worker, may change a job while a tablet works with it."""
-        while True:
-            await asyncio.sleep(_WATCH_SECONDS)
-            with contextlib.suppress(sqlite3.Error):
-                await asyncio.to_thread(self.store.database.notice_others)
 
     def _nmea_outlets(self) -> list[Outlet]:
         addresses = [_outlet_address(text) for text in self.settings.outputs.nmea]
@@ -124,6 +128,10 @@ class Service:
         if not (caster.upstream or corrections.url):
             raise RoverError("The caster needs corrections to pass on: give --caster-upstream or --ntrip.")
         upstream = parse_address(caster.upstream or corrections.url)
+        if isinstance(upstream, SerialAddress) and not caster.upstream:
+            raise RoverError(
+                "The caster cannot share the radio's port with the corrections. Give it a --caster-upstream."
+            )
         inherits = not caster.upstream
         return CasterPlan(
             listen=TcpAddress(caster.host, port),
@@ -133,19 +141,6 @@ class Service:
             login=caster.login or os.environ.get(CASTER_LOGIN_VARIABLE, ""),
             replay=self._replay,
         )
-
-
-def _lock(data_dir: Path) -> filelock.BaseFileLock:
-    """Two services would each write their own idea of the settings over the other's."""
-    lock = filelock.FileLock(data_dir / "service.lock", blocking=False)
-    try:
-        data_dir.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except filelock.Timeout:
-        raise RoverError(
-            f"Another `rover serve` is already using {data_dir}. Stop it, or give this one another --data-dir."
-        ) from None
-    return lock
 
 
 def _outlet_address(text: str) -> SerialAddress | TcpAddress:

@@ -11,6 +11,7 @@ from typing import Any
 from rover.geodesy.errors import RoverError
 from rover.service.maps.hosts import MapHosts
 from rover.service.maps.tiles import EAST, NORTH, SOUTH, WEST
+from rover.survey.known_points import ROUGH_POSITION
 from rover.survey.records import LONGEST_NAME, KnownPoint
 
 REACH = 2000
@@ -73,7 +74,8 @@ def control_point(result: object) -> KnownPoint | None:
         return None
     remarks = (_text(said, key) for key in ("punktname", "kennzeichnung", "punktzeichen", "status"))
     name, note = f"{kind} {number}"[: LONGEST_NAME - 5], ", ".join(filter(None, remarks))
-    return KnownPoint(name, e, n, _number(h, _LOWEST, _HIGHEST), "ln02", None, "LN02", kind, note)
+    doubts = (ROUGH_POSITION,) if kind.startswith("HFP") else ()
+    return KnownPoint(name, e, n, _number(h, _LOWEST, _HIGHEST), "ln02", None, "LN02", kind, note, doubts=doubts)
 
 
 def _text(said: Mapping[str, Any], key: str) -> str:

@@ -13,8 +13,8 @@ from rover.service.maps.worker import Worker
 
 
 class Maps:
-    def __init__(self, folder: Path, settings: Callable[[], MapSettings]) -> None:
-        self._cache = Cache(folder / "cache.sqlite3")
+    def __init__(self, folder: Path, settings: Callable[[], MapSettings], cache: Path | None = None) -> None:
+        self._cache = Cache((cache or folder) / "cache.sqlite3")
         self.hosts = MapHosts(settings, self._cache)
         self.tiles = Tiles(self.hosts)
         self.pictures = Pictures(folder / "pictures")

@@ -35,12 +35,15 @@ class Pictures:
                 return row[0]
         raise NotFoundError("There is no such picture, or it shows nothing here.")
 
+    def about(self, key: str) -> dict[str, Any]:
+        """Its key, name, bounds and levels."""
+        return {**json.loads(self._value(key, "SELECT json FROM about")), "key": key}
+
     def all(self) -> list[dict[str, Any]]:
-        """Each with its key, name, bounds and levels."""
         found = []
         for path in self.folder.glob("*.tiles"):
             with contextlib.suppress(NotFoundError):
-                found.append(json.loads(self._value(path.stem, "SELECT json FROM about")) | {"key": path.stem})
+                found.append(self.about(path.stem))
         return sorted(found, key=lambda about: about["name"])
 
     def tile(self, key: str, level: int, column: int, row: int) -> bytes:

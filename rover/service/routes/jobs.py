@@ -8,10 +8,10 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
 from pydantic import Field
 
-from rover.formats.job_sheet import job_sheet
+from rover.formats.job_sheet import job_export
 from rover.formats.points.writer import format_of, sheet_as_download
 from rover.geodesy.frames import parse_frame
-from rover.service.routes import answers
+from rover.service.routes import answers, feature_answers
 from rover.service.routes.common import Id, RequestId, TheService, download
 from rover.service.service import Service
 from rover.service.settings import Section
@@ -77,17 +77,17 @@ async def set_fit(job_id: Id, request: Request, service: TheService) -> dict[str
 
 @router.get("/jobs/{job_id}")
 def job_content(job_id: Id, service: TheService) -> JSONResponse:
-    """The job's points in its own height system, its known points, its checks, and what was deleted."""
-    revision, view, store = service.store.revision, service.view(job_id), service.store
-    register = view.register()
-    deleted = [{"kind": "occupations", "id": o.id, "name": o.name} for o in store.occupations(job_id, deleted=True)]
+    """The job's points in its own height system, its features, known points and checks, and what was deleted."""
+    store, revision, sheet = service.store, service.store.revision, service.designs(job_id).sheet
+    view, features = sheet.view, feature_answers.of_job(sheet)
+    deleted = [{"kind": "occupations", "id": o.id, "name": o.name} for o in view.deleted]
     deleted += [{"kind": "known", "id": p.id, "name": p.name} for p in store.known_points(job_id, deleted=True)]
     return JSONResponse(
         {
             "revision": revision,
             "job": _job(view.job, service),
-            "next_name": view.next_name(),
-            "points": [answers.point(point, register) for point in register.points],
+            "next_name": view.next_name([point.name for point, _ in sheet.staked()]),
+            **features,
             "known": [answers.known_point(point) for point in view.known],
             "checks": [answers.check(occupation, check) for occupation, _, check in view.checks()],
             "deleted": deleted,
@@ -107,7 +107,7 @@ def export(
 ) -> Response:
     """In the job's own height system, unless a frame is given."""
     view, format_name = service.view(job_id), format_of(None, format)
-    sheet = job_sheet(view.register(parse_frame(frame) if frame else None, at_measurement), format_name)
+    sheet, _ = job_export(view, format_name, parse_frame(frame) if frame else None, at_measurement)
     content, ending = sheet_as_download(sheet, format_name)
     return download(content, f"{view.job.name} {sheet.frame_name}", ending, sheet.notes)
 

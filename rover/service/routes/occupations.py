@@ -1,5 +1,6 @@
 """Measuring, checking, and mending what was measured."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated, Any, Literal
 
@@ -8,15 +9,28 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import Field
 
 from rover.geodesy.errors import NotFoundError, RoverError
+from rover.office.features.stake_report import staked
 from rover.service.field.occupying import Order
 from rover.service.routes import answers
 from rover.service.routes.common import LARGEST_ID, Id, RequestId, TheService
 from rover.service.service import Service
 from rover.service.settings import Section, SourceEpochText
+from rover.survey.features.codes import checked_attributes
+from rover.survey.features.designs import Target
+from rover.survey.features.lines import Line, Member
+from rover.survey.job_view import JobView
+from rover.survey.position import rounded
 from rover.survey.records import LONGEST_OCCUPATION, Occupation
+from rover.survey.setup import TiltKind
 from rover.survey.source import SourceFrame, SourceHeights
 
 router = APIRouter()
+
+
+class LineEntry(Section):
+    key: RequestId
+    """A new one starts a line."""
+    arc: bool = False
 
 
 class NewOccupation(Section):
@@ -26,6 +40,11 @@ class NewOccupation(Section):
     note: str = ""
     purpose: Literal["measure", "check"] = "measure"
     seconds: float | None = Field(None, gt=0, le=LONGEST_OCCUPATION)
+    attributes: dict[str, str | float] = Field(default_factory=dict)
+    """The point's, or those of the line that it starts."""
+    line: LineEntry | None = None
+    target: Target | None = None
+    """The design that it is staked from."""
 
 
 class OccupationChange(Section):
@@ -37,10 +56,45 @@ class OccupationChange(Section):
     pole: float | None = None
     antenna_offset: float | None = None
     tilt_compensated: bool | None = None
+    tilt_kind: TiltKind | None = None
     source_epoch: SourceEpochText | None = None
     source_heights: SourceHeights | None = None
     source_frame: SourceFrame | None = None
     source_permanent: bool | None = None
+
+
+def _staked(service: Service, view: JobView, stored: Occupation) -> dict[str, Any] | None:
+    target = service.features(view.job.id).staked().get(stored.request)
+    if target is None:
+        return None
+    designs = service.designs(view.job.id)
+    point = designs.sheet.index.get(stored.request)
+    return {name: rounded(value) for name, value in staked(designs, point, target).numbers().items()} if point else None
+
+
+def _stored_with(service: Service, job_id: int, new: NewOccupation) -> Callable[[], None]:
+    """What goes into the store with the occupation, in one change. It is checked now, before anyone has waited."""
+    features = service.features(job_id)
+    attributes = checked_attributes(new.attributes, features.code(new.code))
+    if any(each.name == new.name.strip() for each in features.constructions().values()):
+        raise RoverError(f"A constructed point is named {new.name!r}. Choose another name.")
+    if new.target:
+        service.designs(job_id).of(new.target)
+
+    def extended(entry: LineEntry) -> Line:
+        return features.extended_line(entry.key, new.code, Member(new.request, entry.arc), attributes)
+
+    def store() -> None:
+        if new.line:
+            features.save_line(new.line.key, extended(new.line))
+        elif attributes:
+            features.save_attributes(new.request, attributes)
+        if new.target:
+            features.save_staked(new.request, new.target)
+
+    if new.line:
+        extended(new.line)
+    return store
 
 
 def _result(service: Service, job_id: int, stored: Occupation) -> dict[str, Any]:
@@ -49,7 +103,7 @@ def _result(service: Service, job_id: int, stored: Occupation) -> dict[str, Any]
     if stored.deleted:
         return answer
     if stored.purpose == "measure":
-        return answer | {"point": answers.point_in_full(view, stored.name)}
+        return answer | {"point": answers.point_in_full(view, stored.name), "staked": _staked(service, view, stored)}
     ((_, _, check),) = replace(view, occupations=[stored]).checks()
     return answer | {"check": answers.check(stored, check)}
 
@@ -79,7 +133,8 @@ async def occupy(job_id: Id, new: NewOccupation, service: TheService) -> dict[st
         if new.purpose == "check" and all(point.name != name for point in store.known_points(job_id)):
             raise RoverError(f"This job has no known point {name!r} to check on. Import it first.")
         seconds = new.seconds or job.settings.seconds
-        return Order(job_id, new.request, name, new.code, new.note, new.purpose, seconds, job.settings.gate)
+        also = _stored_with(service, job_id, new) if new.purpose == "measure" else None
+        return Order(job_id, new.request, name, new.code, new.note, new.purpose, seconds, job.settings.gate, also=also)
 
     if order := await run_in_threadpool(prepare):
         service.occupier.start(order)
