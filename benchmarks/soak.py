@@ -61,7 +61,7 @@ def main():
 
         service = start()
         job, page = service.new_job(seconds=0.5), new_page(browser)
-        page.goto(f"{service.url}/#measure")
+        page.goto(f"{service.url}/#map")
         while (hour := receiver.seconds / 3600) < HOURS:
             event = chance.choice(["none", "silence", "hang up", "caster", "reload", "kill"])
             unbroken = UNBROKEN[0] < hour < UNBROKEN[1]

@@ -1,25 +1,17 @@
-import json
 import re
 import signal
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.app import go, out_of_reach, stake_out, tap
 from tests.support.browser import PHONE, PHONE_SIDEWAYS, TABLET, TABLET_UPRIGHT
 from tests.support.outside import shared
 from tests.support.peers import MockCaster, TcpReceiver
 from tests.support.sentences import LAT, LN02, E, H, N, base_message
 from tests.support.tables import rows_of
 
-ROUTES = "live", "measure", "stake", "plan", "points", "more", "setup", "jobs", "epochs", "convert", "office"
-
-
-def tap(page, name):
-    page.get_by_role("button", name=name, exact=True).last.click()
-
-
-def go(page, name):
-    page.locator("#tabs").get_by_role("link", name=name).click()
+ROUTES = "map", "live", "points", "more", "setup", "jobs", "epochs", "convert", "office"
 
 
 def test_a_whole_job(serve, started, open_app):
@@ -29,7 +21,7 @@ def test_a_whole_job(serve, started, open_app):
 
     page.locator("#fix").click()
     page.get_by_label("Serial port").select_option("other")
-    page.get_by_label("Address").fill(receiver.url)
+    page.get_by_role("textbox", name="Address").fill(receiver.url)
     tap(page, "Use receiver")
     page.get_by_label("Pole [m]").fill("2,0")
     page.get_by_label("Antenna offset").fill("0.1")
@@ -45,7 +37,7 @@ def test_a_whole_job(serve, started, open_app):
     expect(page.locator("#corrections-state")).to_contain_text("Receiving from")
     expect(page.locator("#base")).to_contain_text("1005")
 
-    go(page, "Measure")
+    go(page, "Map")
     tap(page, "New job")
     page.get_by_label("Job name").fill("Los 3")
     expect(page.get_by_label("Height system")).to_have_value("ln02")
@@ -59,34 +51,33 @@ def test_a_whole_job(serve, started, open_app):
     expect(page.locator("#due")).to_contain_text("in 60 min")
     receiver.ahead = 3700
     page.locator("#due").get_by_text("Due now").click()
-    tap(page, "Measure")
+    page.locator("dialog .item").click()
+    tap(page, "Measure again")
     expect(page.locator("#result")).to_contain_text("The occupations agree")
 
-    go(page, "Stake out")
+    tap(page, "Tools")
     tap(page, "Import known points")
     known = f"Nr;Y;X;H\nZ;{E};{N};{LN02}\nB;{E + 3};{N + 4};{LN02 - 0.5}\n"
     page.locator("dialog input[type=file]").set_input_files(
         {"name": "k.csv", "mimeType": "text/csv", "buffer": known.encode()}
     )
     tap(page, "Import")
-    tap(page, "Choose a known point")
-    page.locator("dialog .item").first.click()
+    stake_out(page, "Z", "Check")
     receiver.fix["h"] += 0.3
-    expect(page.locator("#guide")).to_contain_text("Cut0.300 m")
+    expect(page.locator("#guide")).to_contain_text("Cut▼0.300 m")
     tap(page, "Check on this point")
     expect(page.locator("#result")).to_contain_text(
         re.compile("Check on Z fails.*2.000 m is entered, and 2.300 m would fit")
     )
     receiver.fix["h"] -= 0.3
-    tap(page, "Point: Z")
-    page.locator("dialog .item").last.click()
+    stake_out(page, "B")
     expect(page.locator("#guide")).to_contain_text(
-        re.compile(r"Go north4.000 m.*Go east3.000 m.*Cut0.500 m.*897.415 m LN02")
+        re.compile(r"Go north↑4.00 m.*Go east→3.00 m.*Cut▼0.500 m.*897.415 m LN02")
     )
-    tap(page, "Line to …")
+    stake_out(page, "B", "Line to …")
     page.locator("dialog .item").first.click()
     receiver.fix["lat"] = LAT + 1 / 111_184
-    expect(page.locator("#guide")).to_contain_text(re.compile(r"Along / 5.0 m4.200 m.*Right of the line0.600 m"))
+    expect(page.locator("#guide")).to_contain_text(re.compile(r"Along 4.200 m.*Right of the line 0.600 m"))
 
     go(page, "Points")
     page.get_by_role("button", name="<b>101").click()
@@ -95,6 +86,7 @@ def test_a_whole_job(serve, started, open_app):
     tap(page, "Undo")
     expect(page.locator("#view")).to_contain_text("Accepted")
     tap(page, "Export")
+    tap(page, "Point list and report …")
     with page.expect_download() as points:
         tap(page, "Download points")
     (row,) = rows_of(points.value.path().read_text())
@@ -111,7 +103,7 @@ def test_a_whole_job(serve, started, open_app):
 
 def test_the_real_log_shows_its_known_values_at_either_epoch(serve, open_app):
     # So slow that the first epoch stays on the screen.
-    page = open_app(serve("--source", shared("logs/ch_happy_monch2_rtkfix.nmea"), "--speed", 0.001))
+    page = open_app(serve("--source", shared("logs/ch_happy_monch2_rtkfix.nmea"), "--speed", 0.001), "live")
     expect(page.locator("#height")).to_contain_text("m CHVRF2030-prov 2030.0")
     expect(page.locator("#view")).to_contain_text(
         re.compile(r"2\s689\s649.910.*1\s153\s621.003.*Provisional frame.*σ 0.026 m")
@@ -156,7 +148,7 @@ def test_an_occupation_that_a_crash_cut_short_is_called_lost(serve, started, ope
     receiver = started(TcpReceiver())
     service = serve("--source", receiver.url, "--pole", 2)
     service.new_job(seconds=600)
-    page = open_app(service, "measure")
+    page = open_app(service)
     # Until the page has the answer and follows the occupation, it would only ask the next service again.
     with page.expect_request(re.compile("/occupations/.")):
         tap(page, "Measure")
@@ -169,33 +161,28 @@ def test_an_occupation_that_a_crash_cut_short_is_called_lost(serve, started, ope
 def test_two_tablets_see_the_same_job_each_in_its_language(serve, started, open_app):
     service = serve("--source", started(TcpReceiver()).url)
     service.new_job(height="ln02")
-    first, second = open_app(service, "measure"), open_app(service, "points", locale="fr-CH")
+    first, second = open_app(service), open_app(service, "points", locale="fr-CH")
     tap(first, "Measure")
     first.get_by_role("dialog", name="How long is the pole?").get_by_label("Pole [m]").fill("0")
     tap(first, "Save")
     expect(second.locator("#view")).to_contain_text("Incomplet897.915 m NF02")
 
 
-def test_the_demo_rover_is_walked_to_a_point_from_the_plan(serve, open_app):
-    page = open_app(serve(command="demo"), "plan")
+def test_the_demo_s_day_begins_with_a_check_on_a_simulated_control_point(serve, open_app):
+    page = open_app(serve(command="demo"))
     expect(page.locator("#alarm")).to_contain_text("SIMULATED")
-    canvas = page.locator("canvas")
-    expect(canvas).to_have_attribute("data-scale-bar", "10 m")
+    expect(page.locator("#credit")).to_have_text("Simulated village")
+    expect(page.locator("#scale")).to_have_text("10 m")
     tap(page, "Zoom out")
-    expect(canvas).to_have_attribute("data-scale-bar", "20 m")
-    before = canvas.screenshot()
-    canvas.drag_to(canvas, source_position={"x": 300, "y": 300}, target_position={"x": 500, "y": 400})
-    assert canvas.screenshot() != before
-    go(page, "Measure")
-    expect(page.locator("#day-check")).to_contain_text(re.compile("Begin the day with a check.*Check on "))
-    go(page, "Stake out")
-    tap(page, "Choose a known point")
-    page.get_by_role("button", name="PFP-1").click()
+    expect(page.locator("#scale")).to_have_text("20 m")
+    page.locator("#day-check").get_by_text("Check on LFP2 SIM-1").click()
     tap(page, "Walk there (simulated)")
     expect(page.locator(".bullseye.hit")).to_be_visible()
     tap(page, "Check on this point")
-    expect(page.locator("#result")).to_contain_text("Check on PFP-1 agrees")
-    page.goto(page.url.replace("stake", "epochs"))
+    expect(page.locator("#result")).to_contain_text("Check on LFP2 SIM-1 agrees")
+    expect(page.locator("#day-check")).to_have_count(0)
+    expect(page.locator(".work p.warn:visible")).to_have_count(0)
+    page.goto(page.url.replace("#map", "#epochs"))
     expect(page.locator("#mountpoints")).to_contain_text(re.compile(r"EPOCH_1993.*MEASUREMENT.*EPOCH_2100"))
     expect(page.locator("#view")).to_contain_text("+1.41 mm a year")
 
@@ -207,17 +194,8 @@ def test_every_screen_fits_and_can_be_touched_with_gloves(serve, open_app, size,
     page = open_app(serve(command="demo"), size=size, locale=locale, color_scheme="dark")
     for route in ROUTES:
         page.evaluate("route => { document.querySelector('#view').replaceChildren(); location.hash = route }", route)
-        if route == "live":
+        if route == "map":
             page.reload()
         expect(page.locator("#view > *")).to_be_visible()
         expect(page.locator("#bar .job")).to_contain_text("Brig")
-        small = page.evaluate(
-            """() => [...document.querySelectorAll("a, button, select, summary, .field input, .switch, .drop")]
-                .filter((control) => control.checkVisibility())
-                .map((control) => [control.outerHTML.slice(0, 60), control.getBoundingClientRect()])
-                .filter(([, box]) => box.width < 47.5 || box.height < 47.5 || box.right > innerWidth + 0.5)"""
-        )
-        assert not small, f"{route}: {json.dumps(small)}"
-        assert page.evaluate(
-            "document.querySelector('#view').scrollWidth <= document.querySelector('#view').clientWidth"
-        ), route
+        assert not out_of_reach(page), route

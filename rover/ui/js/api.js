@@ -29,13 +29,13 @@ export function url(path, query = {}) {
   return address;
 }
 
-export async function send(method, path, { query, json, body } = {}) {
+export async function send(method, path, { query, json, body, patient = Boolean(body) } = {}) {
   const headers = {};
   if (preferences.token) headers.Authorization = `Bearer ${preferences.token}`;
   if (json) headers["Content-Type"] = "application/json";
   let response;
   try {
-    const signal = body ? undefined : AbortSignal.timeout(PATIENCE);
+    const signal = patient ? undefined : AbortSignal.timeout(PATIENCE);
     response = await fetch(url(path, query), { method, headers, body: json ? JSON.stringify(json) : body, signal });
   } catch {
     throw new ApiError(t("error.network"), 0);

@@ -1,9 +1,8 @@
 // Controls for choosing a height system, an epoch or a whole frame.
 
-import { h } from "./dom.js";
 import { state } from "./state.js";
 import { frame, t } from "./text.js";
-import { numberField, row, selectField, textField } from "./widgets.js";
+import { numberField, row, selectField } from "./widgets.js";
 
 const POSITIONS = [
   ["lv95", "LV95"],
@@ -14,15 +13,6 @@ const POSITIONS = [
   ["itrf2020-xyz", "ITRF2020 XYZ"],
   ["itrf2014", "ITRF2014"],
   ["itrf2014-xyz", "ITRF2014 XYZ"],
-];
-
-export const FORMATS = [
-  ["csv", "CSV"],
-  ["xlsx", "Excel"],
-  ["geojson", "GeoJSON"],
-  ["koo", "LTOP .koo"],
-  ["gsi", "Leica GSI-16"],
-  ["xtf", "INTERLIS 2"],
 ];
 
 export function heightSystems() {
@@ -70,21 +60,5 @@ export function epochField(label, chosen, words = ["reference", "measurement"]) 
   year.hidden = !isYear;
   return Object.defineProperty(row(kind, year), "value", {
     get: () => (kind.value === "year" ? String(year.number) : kind.value),
-  });
-}
-
-/** For a file that leaves a doubt. Its `value` is a query. */
-export function fileOptions() {
-  const automatic = ["", t("epoch.auto")];
-  const fields = {
-    columns: textField("--column", "", { placeholder: "h=Kote, name=1" }),
-    decimal: selectField("--decimal", [automatic, [".", "."], [",", ","]]),
-    separator: selectField("--separator", [automatic, [";", ";"], [",", ","], ["tab", "tab"], ["space", "space"]]),
-    date_order: selectField("--date-order", [automatic, ["dmy", "dmy"], ["mdy", "mdy"]]),
-    encoding: textField("--encoding", "", { placeholder: "cp1252" }),
-  };
-  const element = h("details", {}, h("summary", {}, t("file.options")), row(Object.values(fields)));
-  return Object.defineProperty(element, "value", {
-    get: () => Object.fromEntries(Object.entries(fields).map(([name, field]) => [name, field.value])),
   });
 }

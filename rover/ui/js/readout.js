@@ -22,7 +22,7 @@ export function readout(scope, classes = "") {
       position.provisional && h("span.tag.warn", {}, t("provisional")),
       position.frame === "LN02" && h("span.tag.good", {}, t("official")),
     );
-    put(why, doubts(position.doubts));
+    put(why, doubts(position.doubts.filter(({ weight }) => !classes || weight !== "note")));
   });
 
   return h(

@@ -3,8 +3,10 @@
 import { h, icon, put, redraw } from "./dom.js";
 import { state } from "./state.js";
 import { linkMessage, number, t } from "./text.js";
+import { askForPole } from "./views/pole.js";
+import { button } from "./widgets.js";
 
-const TABS = ["live", "measure", "stake", "plan", "points", "more"];
+const TABS = ["map", "live", "points", "more"];
 
 export function drawShell(scope, route) {
   const current = TABS.includes(route) ? route : "more";
@@ -23,7 +25,7 @@ export function drawShell(scope, route) {
     gauge(t("bar.age"), age),
     gauge("Sat", satellites),
     gauge("PDOP", pdop, ".wide"),
-    gauge(t("bar.pole"), pole),
+    button(gauge(t("bar.pole"), pole), askForPole, ".plain", { id: "pole" }),
     h("a.job", { href: "#jobs" }, job),
   );
 
@@ -55,6 +57,7 @@ function alarms() {
     ]);
   if (["retrying", "stopped", "quiet"].includes(status?.corrections.state))
     lines.push(["", `${t("setup.corrections")}: ${linkMessage(status.corrections)}`]);
+  if (position.store_problem) lines.push([".bad", position.store_problem]);
   if (status?.recording.state === "stopped") lines.push(["", t("alarm.recording")]);
   return lines;
 }

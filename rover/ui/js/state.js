@@ -1,4 +1,4 @@
-// What the service has told us, kept current. Views listen for "position", "status" and "job".
+// What the service has told us, kept current. Views listen for "position", "status", "job" and "map".
 
 import { api, url } from "./api.js";
 import { prefer, preferences } from "./preferences.js";
@@ -8,9 +8,34 @@ const RECONNECT = 700;
 const TRACE_SECONDS = 120;
 
 export const events = new EventTarget();
-export const state = { position: null, link: "lost", status: null, unpaired: false, job: null, trace: [], stake: {} };
+export const state = {
+  position: null,
+  link: "lost",
+  status: null,
+  unpaired: false,
+  job: null,
+  trace: [],
+  target: null,
+};
 
-const tell = (name) => events.dispatchEvent(new Event(name));
+export const tell = (name) => events.dispatchEvent(new Event(name));
+
+/** A view's listeners and timers, which end with it. */
+export class Scope extends AbortController {
+  /** Runs the listener at once, too. */
+  on(event, listener) {
+    events.addEventListener(event, listener, { signal: this.signal });
+    listener();
+  }
+
+  /** A failed round is skipped: the alarm already says that the service is away. */
+  async every(milliseconds, work) {
+    while (!this.signal.aborted) {
+      await work().catch((error) => error.status === undefined && console.error(error));
+      await new Promise((resume) => setTimeout(resume, milliseconds));
+    }
+  }
+}
 
 let socket = null;
 let watchdog = null;
@@ -42,14 +67,13 @@ export function connect() {
   hangUp();
   const address = url("stream", {
     ...wish(),
-    stake: state.stake.start,
-    stake_to: state.stake.end,
+    target: state.target && JSON.stringify(state.target.ask),
     token: preferences.token,
   });
   socket = new WebSocket(address.href.replace(/^http/, "ws"));
   socket.onclose = ({ code }) => {
     // The service refused our wish, so what we remember is not true of it.
-    if (code === 1008) (Object.assign(state, { job: null, stake: {} }), prefer({ height: null, epoch: null }));
+    if (code === 1008) (Object.assign(state, { job: null, target: null }), prefer({ height: null, epoch: null }));
     lost();
   };
   socket.onmessage = ({ data }) => receive(JSON.parse(data));
@@ -104,12 +128,10 @@ async function fetchJob() {
     return;
   }
   const id = state.job?.job.id;
-  const known = new Set(state.job?.known.map((point) => point.id));
-  const gone = [state.stake.start, state.stake.end].some((point) => point && !known.has(point));
-  if (gone) state.stake = {};
+  if (id !== before) state.target = preferences.guided?.job === id ? (preferences.guided?.target ?? null) : null;
   // Remembered, so that a job made on another tablet does not take this one's place.
   if (id) prefer({ job: id });
-  if (id !== before || gone) connect();
+  if (id !== before) connect();
   tell("job");
 }
 
@@ -118,8 +140,10 @@ export function chooseHeight(changes) {
   connect();
 }
 
-export function chooseStake(start, end) {
-  state.stake = { start, end };
+/** An `ask` that names what to stake, and a `purpose`. It is remembered, since a tablet drops a sleeping page. */
+export function chooseTarget(target) {
+  state.target = target;
+  prefer({ guided: { job: state.job?.job.id, target } });
   if (state.position) delete state.position.stake;
   connect();
 }

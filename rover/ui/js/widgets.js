@@ -96,6 +96,23 @@ export function fileField(label, { multiple = false } = {}) {
   return Object.defineProperty(element, "files", { get: () => [...input.files] });
 }
 
+/** A button that opens the file chooser, or the camera, and hands the file to `action`. */
+export function pickFile(label, action, attributes = {}, classes = "") {
+  const input = h("input", { type: "file", ...attributes });
+  input.addEventListener("change", async () => {
+    const [file] = input.files;
+    input.disabled = true;
+    try {
+      if (file) await action(file);
+    } catch (error) {
+      showError(error);
+    } finally {
+      Object.assign(input, { disabled: false, value: "" });
+    }
+  });
+  return h(`label.button.pick${classes}`, {}, label, input);
+}
+
 export function dialog(title, ...content) {
   const close = button(icon("close"), () => element.close(), "", { "aria-label": t("close") });
   const problem = h("p.problem.bad", { role: "alert", hidden: true });

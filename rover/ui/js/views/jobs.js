@@ -2,7 +2,7 @@ import { api } from "../api.js";
 import { h, put } from "../dom.js";
 import { loadJob, openJob, state } from "../state.js";
 import { moment, t } from "../text.js";
-import { button, card, row, toast } from "../widgets.js";
+import { button, card, pickFile, row, toast } from "../widgets.js";
 import { showHistory } from "./history.js";
 import { editJob } from "./job-form.js";
 
@@ -10,6 +10,12 @@ async function setDeleted(job, deleted) {
   await api("PATCH", `jobs/${job.id}`, { json: { deleted } });
   await loadJob();
   if (deleted) toast(t("point.deleted", job), { action: { label: t("undo"), run: () => setDeleted(job, false) } });
+}
+
+async function openArchive(body) {
+  const { id } = await api("PUT", "uploads/archives", { body });
+  await openJob((await api("GET", `jobs/${id}`)).job);
+  location.hash = "map";
 }
 
 function jobCard(job) {
@@ -54,6 +60,7 @@ export function jobs(scope) {
     "div.stack.narrow",
     {},
     button(t("job.new"), () => editJob(), ".primary.huge"),
+    pickFile(t("job.open_archive"), openArchive),
     list,
   );
 }

@@ -1,14 +1,19 @@
 // Starting an occupation, following it, and showing how it came out.
 
 import { api, insist, newRequestId } from "../api.js";
-import { h, put, redraw } from "../dom.js";
+import { h, icon, put, redraw } from "../dom.js";
+import { photoButton } from "../map/photos.js";
+import { chime } from "../map/tones.js";
 import { prefer, preferences } from "../preferences.js";
 import { state } from "../state.js";
 import { coordinate, doubt, frame, number, signed, t } from "../text.js";
 import { button, facts } from "../widgets.js";
 import { poleIsKnown } from "./pole.js";
 
-let outcome = null;
+/** On a small screen, a good result then makes room for the map. */
+const SHOWN_FOR = 6000;
+
+let [outcome, endedAt] = [null, 0];
 
 export async function occupy(order) {
   if (!(await poleIsKnown())) return;
@@ -22,6 +27,8 @@ export async function occupy(order) {
   outcome = null;
   prefer({ followed });
 }
+
+const needsALook = ({ point, check }) => (check ? !check.agrees : !["accepted", "incomplete"].includes(point?.verdict));
 
 async function follow(onStored) {
   const { followed } = preferences;
@@ -37,47 +44,47 @@ async function follow(onStored) {
     outcome = { state: "lost", occupation: { purpose: "measure", ...followed.order } };
   }
   if (preferences.followed === followed) prefer({ followed: null });
-  if (outcome?.state === "stored") (navigator.vibrate?.(200), onStored());
+  endedAt = performance.now();
+  if (outcome) chime(!needsALook(outcome));
+  if (outcome?.state === "stored") (navigator.vibrate?.(200), await onStored(outcome));
 }
 
 /** Shows `idle` unless something is being measured, from this tablet or another. */
-export function occupationPanel(scope, purpose, idle, onStored = () => {}) {
-  const [title, waiting, counts, progress] = [h("b"), h("p.warn", { id: "waiting" }), h("p.soft"), h("progress")];
+export function occupationPanel(scope, idle, onStored) {
+  const [title, waiting, counts, progress] = [h("b"), h("p.warn.hint", { id: "waiting" }), h("small"), h("progress")];
   const retry = button(
     t("measure.retry"),
     () => api("POST", `jobs/${state.position.occupation.job}/occupations`, { json: again() }),
     ".primary",
   );
   const again = () => (({ request, name, purpose }) => ({ request, name, purpose }))(state.position.occupation);
+  const cancel = button(t("cancel"), () => api("DELETE", "occupation"), ".danger");
   const busy = h(
     "div.stack",
     {},
-    title,
-    progress,
     waiting,
-    counts,
-    retry,
-    button(t("cancel"), () => api("DELETE", "occupation"), ".danger"),
+    h("div.trigger", {}, h("div.running", {}, title, progress, counts), retry, cancel),
   );
   const result = h("div", { id: "result" });
-  let shown = outcome;
 
   function refresh() {
     const run = state.position?.occupation;
     busy.hidden = !["running", "saving"].includes(run?.state) && !run?.unsaved;
     idle.hidden = !busy.hidden;
-    result.hidden = outcome?.occupation.purpose !== purpose || !busy.hidden;
-    const isNew = shown !== outcome;
-    shown = result.hidden ? shown : outcome;
-    redraw(result, outcome, () => outcome && outcomeCard(outcome));
-    if (isNew && !result.hidden) result.scrollIntoView({ block: "nearest" });
+    result.hidden = !outcome || !busy.hidden;
+    result.classList.toggle("past", !result.hidden && !needsALook(outcome) && performance.now() - endedAt > SHOWN_FOR);
+    const listed = outcome?.point && state.job?.points.find(({ name }) => name === outcome.point.name);
+    // A point that has been mended or deleted since must not go on showing its old height.
+    const shown = outcome?.point ? listed && { ...outcome, point: listed } : outcome;
+    if (listed && listed.label !== outcome.point.label) shown.staked = null;
+    redraw(result, shown, () => shown && outcomeCard(shown));
     if (busy.hidden) return;
     put(title, t("measure.running", { name: run.name }));
     Object.assign(progress, { max: run.seconds, value: run.elapsed });
-    put(waiting, run.error ?? (run.waiting && doubt(run.waiting)));
+    put(waiting, run.error ?? (run.waiting && doubt(run.waiting))).hidden = !waiting.textContent;
     put(
       counts,
-      `${number(run.elapsed, 0)} / ${run.seconds} s · ${t("measure.samples", { count: run.samples })} · ${t("measure.skipped", { count: run.skipped })}`,
+      `${number(run.elapsed, 0)} / ${run.seconds} s · ${t("measure.samples", { count: run.samples })}${run.skipped ? ` · ${t("measure.skipped", { count: run.skipped })}` : ""}`,
     );
     retry.hidden = run.state !== "failed";
   }
@@ -111,22 +118,41 @@ export function pointFacts(point) {
   ];
 }
 
-function outcomeCard({ state: ending, occupation, point, check, why }) {
-  if (ending === "refused")
-    return h("section.card.result.bad", {}, h("strong", {}, occupation.name), h("p", {}, doubt(why)));
-  if (ending === "lost") return h("section.card.result.bad", {}, h("strong", {}, t("measure.lost", occupation)));
-  const stored = h("strong", {}, t("measure.stored", { name: occupation.name }));
-  if (check)
-    return h(
-      `section.card.result.${check.agrees ? "good" : "bad"}`,
+function differences(found) {
+  const axes = Object.entries({ ΔE: found.d_e, ΔN: found.d_n, ΔH: found.d_h }).filter(([, value]) => value != null);
+  return h("p", {}, h("b", {}, axes.map(([name, value]) => `${name}\u00a0${signed(value)}`).join(" · ")));
+}
+
+function outcomeCard({ state: ending, occupation, point, check, staked, why }) {
+  const dismiss = button(icon("close"), () => (outcome = null), ".plain", { "aria-label": t("close") });
+  const card = (tone, title, remark, ...more) =>
+    h(
+      `section.panel.outcome.${tone}`,
       {},
-      h("strong", {}, t(check.agrees ? "check.agrees" : "check.differs", occupation)),
-      checkFacts(check),
+      h(
+        "header",
+        {},
+        h("div", {}, h("b", {}, title), remark && h("small", {}, remark)),
+        point && photoButton(point),
+        dismiss,
+      ),
+      more,
     );
-  return h(
-    `section.card.result.${point?.verdict ?? "soft"}`,
-    {},
-    stored,
-    point && [h("b", {}, t(`verdict.${point.verdict}`)), pointFacts(point)],
-  );
+  const worded = (findings) => findings.map((found) => h("p", {}, doubt(found)));
+  if (ending === "refused") return card("bad", occupation.name, null, worded([why]));
+  if (ending === "lost") return card("bad", t("measure.lost", occupation));
+  if (check) {
+    const title = t(check.agrees ? "check.agrees" : "check.differs", occupation);
+    return card(
+      check.agrees ? "good" : "bad",
+      title,
+      null,
+      differences(check),
+      worded(check.findings.filter(({ code }) => code !== "check_agrees")),
+    );
+  }
+  if (!point) return card("soft", t("measure.stored", occupation));
+  const remark = [t(`verdict.${point.verdict}`), point.label && frame(point.label)].filter(Boolean).join(" · ");
+  const findings = point.findings.filter(({ code }) => code !== "measured_once");
+  return card(point.verdict, t("measure.stored", occupation), remark, staked && differences(staked), worded(findings));
 }

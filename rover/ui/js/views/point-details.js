@@ -1,8 +1,13 @@
 // One point, known point or check: looking at it, mending it, deleting it.
 
 import { api } from "../api.js";
-import { h } from "../dom.js";
-import { chooseStake, loadJob, state } from "../state.js";
+import { h, put } from "../dom.js";
+import { attributeFields } from "../map/codes.js";
+import { editConstruction } from "../map/construct.js";
+import { photoStrip } from "../map/photos.js";
+import { guideTo, jobPath, remove, reveal } from "../map/session.js";
+import { askFor } from "../map/things.js";
+import { loadJob, state } from "../state.js";
 import { coordinate, doubt, frame, moment, number, t } from "../text.js";
 import { button, card, dialog, facts, numberField, row, showError, textField, toast } from "../widgets.js";
 import { checkFacts, pointFacts } from "./occupation.js";
@@ -16,13 +21,13 @@ async function change(kind, ids, changes, job = state.job.job.id) {
 export const restore = (kind, ids, job) => change(kind, ids, { deleted: false }, job);
 
 function deleteButton(label, kind, ids, name, close) {
-  async function remove() {
+  async function drop() {
     const job = state.job.job.id;
     await change(kind, ids, { deleted: true });
     close();
     toast(t("point.deleted", { name }), { action: { label: t("undo"), run: () => restore(kind, ids, job) } });
   }
-  return button(label, remove, ".danger");
+  return button(label, drop, ".danger");
 }
 
 export async function showPoint(name) {
@@ -32,6 +37,12 @@ export async function showPoint(name) {
   } catch (error) {
     return showError(error);
   }
+  await loadJob();
+  const listed = () => state.job.points.find((each) => each.name === name);
+  const { keys, construction } = listed();
+  const [attributes, photos] = [attributeFields(point.code, listed().attributes), h("div")];
+  const drawPhotos = () => put(photos, photoStrip(listed(), drawPhotos));
+  drawPhotos();
   const fields = Object.fromEntries(
     ["name", "code", "note"].map((key) => [key, textField(t(`point.${key}`), point[key])]),
   );
@@ -48,12 +59,12 @@ export async function showPoint(name) {
         await change("occupations", [made.id], { pole: lengths[index] });
     }
     const changed = Object.entries(fields).filter(([key, field]) => field.value !== point[key]);
-    if (changed.length)
-      await change(
-        "occupations",
-        point.occupations,
-        Object.fromEntries(changed.map(([key, field]) => [key, field.value.trim()])),
-      );
+    const labels = Object.fromEntries(changed.map(([key, field]) => [key, field.value.trim()]));
+    if (JSON.stringify(attributes.value) !== JSON.stringify(listed().attributes))
+      await api("PUT", jobPath("attributes"), { json: { point: keys[0], attributes: attributes.value } });
+    if (changed.length && construction)
+      await api("PUT", jobPath(`constructions/${keys[0]}`), { json: { ...construction, ...labels } });
+    else if (changed.length) await change("occupations", point.occupations, labels);
     close();
     await showPoint(fields.name.value.trim());
   }
@@ -76,16 +87,22 @@ export async function showPoint(name) {
     h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`)),
     pointFacts(point),
     occupations,
+    construction && button(t("construct.edit"), () => (close(), editConstruction(listed()))),
     row(Object.values(fields)),
+    attributes,
+    photos,
     row(
-      deleteButton(t("point.delete"), "occupations", point.occupations, point.name, close),
+      construction
+        ? button(t("point.delete"), () => remove("construction", keys[0], name).then(close), ".danger")
+        : deleteButton(t("point.delete"), "occupations", point.occupations, point.name, close),
+      point.e != null && button(t("nav.map"), () => (close(), reveal(askFor.point(listed())))),
       button(t("save"), save, ".primary"),
     ),
   );
 }
 
 export function showKnown(point) {
-  const stakeOut = () => (chooseStake(point.id), (location.hash = "stake"));
+  const stakeOut = () => (panel.close(), guideTo(askFor.known(point)));
   const panel = dialog(
     point.name,
     facts([

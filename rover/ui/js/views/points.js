@@ -1,8 +1,11 @@
 import { h, put } from "../dom.js";
+import { lineTitle } from "../map/codes.js";
+import { handOver } from "../map/hand-over.js";
+import { showLine } from "../map/line-details.js";
 import { state } from "../state.js";
-import { coordinate, frame, moment, signed, t } from "../text.js";
+import { coordinate, doubts, frame, moment, signed, t } from "../text.js";
 import { button, card, item, row, searchList, segments } from "../widgets.js";
-import { exportJob, importKnown } from "./job-files.js";
+import { importKnown } from "./job-files.js";
 import { withJob } from "./need-job.js";
 import { restore, showCheck, showKnown, showPoint } from "./point-details.js";
 
@@ -15,9 +18,26 @@ const LISTS = {
       [h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`)), point.label && frame(point.label)],
       () => showPoint(point.name),
     ),
+  lines: (line) =>
+    item(
+      [
+        lineTitle(line),
+        line.members
+          .map(({ name }) => name ?? "?")
+          .slice(0, 12)
+          .join(" · "),
+      ],
+      [String(line.members.length)],
+      () => showLine(line.key),
+    ),
   known: (point) =>
-    item([point.name, point.code], [h("span", {}, place(point)), point.label && frame(point.label)], () =>
-      showKnown(point),
+    item(
+      [
+        point.name,
+        point.doubts.some(({ weight }) => weight !== "note") ? h("b.warn", {}, doubts(point.doubts)) : point.code,
+      ],
+      [h("span", {}, place(point)), point.label && frame(point.label)],
+      () => showKnown(point),
     ),
   checks: (check) =>
     item(
@@ -59,6 +79,6 @@ export function points(scope) {
     list.refresh();
   }
   scope.on("job", refresh);
-  const files = row(button(t("known.import"), importKnown), button(t("export.title"), exportJob, ".primary"));
+  const files = row(button(t("known.import"), importKnown), button(t("export.title"), handOver, ".primary"));
   return withJob(scope, h("div.stack.narrow", {}, card(null, files), card(null, tabs, list)));
 }

@@ -6,17 +6,23 @@ import { loadStatus, state } from "../state.js";
 import { t } from "../text.js";
 import { button, dialog, numberField } from "../widgets.js";
 
-export async function savePole(pole) {
+async function savePole(pole) {
   await api("PATCH", "settings", { json: { antenna: { pole } } });
   await loadStatus();
 }
 
-/** Resolves to false if the question is closed without an answer. */
 export async function poleIsKnown() {
   await loadStatus();
-  if (state.status?.antenna.reaches_ground) return true;
+  return Boolean(state.status?.antenna.reaches_ground) || askForPole();
+}
+
+/** Resolves to false if the question is closed without an answer. */
+export function askForPole() {
   return new Promise((resolve) => {
-    const pole = numberField(`${t("setup.pole")} [m]`, "", { classes: ".large", autofocus: true });
+    const pole = numberField(`${t("setup.pole")} [m]`, state.status?.antenna.pole?.toFixed(3), {
+      classes: ".large",
+      autofocus: true,
+    });
     async function answer() {
       await savePole(pole.number);
       resolve(true);
@@ -24,5 +30,6 @@ export async function poleIsKnown() {
     }
     const panel = dialog(t("pole.ask"), h("p", {}, t("pole.why")), pole, button(t("save"), answer, ".primary"));
     panel.addEventListener("close", () => resolve(false));
+    pole.querySelector("input").select();
   });
 }

@@ -1,0 +1,31 @@
+// The last points, where the dock has room for them.
+
+import { h, redraw } from "../dom.js";
+import { state } from "../state.js";
+import { frame, t } from "../text.js";
+import { item } from "../widgets.js";
+import { codeLabel, swatch } from "./codes.js";
+import { select } from "./session.js";
+import { askFor } from "./things.js";
+
+const MOST = 5;
+
+function line(point) {
+  const [, figure = "–", system] = point.label?.match(/^(\S+ \S+) (.*)$/) ?? [];
+  const remark =
+    point.verdict === "accepted" ? codeLabel(point.code) : h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`));
+  return item([h("b", {}, swatch(point.code), point.name), remark], [figure, system && frame(system)], () =>
+    select(askFor.point(point)),
+  );
+}
+
+export function recentPoints(scope) {
+  const element = h("section.panel.recent");
+  scope.on("job", () => {
+    const points = (state.job?.points ?? []).slice(-MOST).reverse();
+    redraw(element, points, () =>
+      points.length ? h("div.list", {}, points.map(line)) : h("p.soft", {}, t("map.how")),
+    );
+  });
+  return element;
+}
