@@ -55,6 +55,9 @@ class Epochs:
                 return fix
         return None
 
+    def discard(self, fix: Fix) -> None:
+        self.open[:], self._newest_time = (other for other in self.open if other is not fix), b""
+
     def instant(self, second: float | None) -> Fix:
         """Dated from the instant before it."""
         fix, anchor = Fix(second), self._anchor

@@ -74,9 +74,14 @@ class FixJoiner:
 
     def take_first_position(self, fix: Fix) -> None:
         """The epoch has just been given its position."""
+        previous, second = self._newest, fix.second_of_day
+        # The position's time may stand still while that of other messages goes on.
+        if second == previous.second_of_day and second is not None and fix.day == previous.day:
+            self.epochs.discard(fix)
+            self.tally.repeated, self.repeats = self.tally.repeated + 1, self.repeats + 1
+            return
         if fix.form not in self._resolution.steady:
             fix.form = self._resolution.judged(fix.form)
-        previous, second = self._newest, fix.second_of_day
         self._awaited = None if previous.form is self._first_form else previous.form
         self._previous, self._newest, self._first_form = previous, fix, fix.form
         self._positions += 1

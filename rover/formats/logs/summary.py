@@ -15,6 +15,7 @@ _WHY_UNUSABLE = {
     ("RXM-RAWX", "MeasEpoch", "Meas3Ranges"): "it holds raw observations, not positions: use `rover baseline`",
     ("UBX",): "its UBX has no NAV-PVT: turn that on, with NAV-HPPOSLLH",
     ("SBF",): "its SBF has no PVTGeodetic: turn that on, with PosCovGeodetic",
+    ("PQTMVERNO", "PQTMSAVEPAR"): "it holds Quectel's commands and answers, and no GGA",
     ("RMC", "GLL"): "RMC and GLL have no height: turn on GGA",
 }
 _MOST_NAMED = 12

@@ -1,0 +1,23 @@
+from playwright.sync_api import expect
+
+from tests.support.makes import Ublox
+from tests.support.processes import eventually
+
+
+def test_one_button_mends_what_the_health_card_shows(open_app, serve, started, tmp_path):
+    receiver = started(Ublox(tmp_path / "receiver"))
+    service = serve("--source", f"{receiver.path}@38400")
+    page = open_app(service, "setup")
+    health = page.locator("#health")
+    expect(health).to_contain_text("rounds heights to 10 cm")
+    page.get_by_role("button", name="Set up for surveying").click()
+    expect(health).to_contain_text("its stream confirms it")
+    expect(health).to_contain_text("u-blox ZED-F9P")
+    expect(health).not_to_contain_text("rounds heights")
+
+    for label, stored in ("The receiver reports the tip", ("tip", True)), ("None: I hold the pole plumb", ("", False)):
+        page.get_by_role("combobox", name="Tilt compensation").select_option(label=label)
+        page.get_by_role("button", name="Save antenna").click()
+        eventually(
+            lambda: tuple(map(service.get("status")["antenna"].get, ("tilt_kind", "tilt_compensated"))) == stored
+        )  # noqa: B023
