@@ -15,9 +15,11 @@ def test_one_button_mends_what_the_health_card_shows(open_app, serve, started, t
     expect(health).to_contain_text("u-blox ZED-F9P")
     expect(health).not_to_contain_text("rounds heights")
 
-    for label, stored in ("The receiver reports the tip", ("tip", True)), ("None: I hold the pole plumb", ("", False)):
+    def choose_tilt(label, kind, compensated):
         page.get_by_role("combobox", name="Tilt compensation").select_option(label=label)
         page.get_by_role("button", name="Save antenna").click()
-        eventually(
-            lambda: tuple(map(service.get("status")["antenna"].get, ("tilt_kind", "tilt_compensated"))) == stored
-        )  # noqa: B023
+        stored = {"tilt_kind": kind, "tilt_compensated": compensated}
+        eventually(lambda: stored.items() <= service.get("status")["antenna"].items())
+
+    choose_tilt("The receiver reports the tip", "tip", True)
+    choose_tilt("None: I hold the pole plumb", "", False)
