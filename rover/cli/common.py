@@ -122,7 +122,7 @@ def open_output(path: Path | None) -> Iterator[BinaryIO]:
 def write_sheet(sheet: Sheet, path: Path | None, format_name: str) -> None:
     if path is not None and str(path) != "-":
         save_sheet(sheet, path, format_name)
-    elif format_name in ("xlsx", "xtf"):
+    elif format_name in ("xlsx", "xtf", "gpkg"):
         raise RoverError(f"{format_name} cannot go to standard output. Name a file with -o.")
     else:
         with open_output(None) as file:

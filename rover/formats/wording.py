@@ -1,13 +1,9 @@
 """Doubts as the `status` and `warning` of files and public routes: English, and safe in any CSV."""
 
 import re
-from collections.abc import Iterable, Mapping
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterable
 
 from rover.formats.catalogue import Words
-from rover.geodesy.arrays import Flags
 from rover.geodesy.outcome import Caution, Reason
 from rover.survey.doubts import Doubt, Weight, weighing
 
@@ -44,16 +40,3 @@ def status_text(doubts: Iterable[Doubt]) -> str:
 
 def warning_text(doubts: Iterable[Doubt]) -> str | None:
     return "; ".join(map(text_of, weighing(Weight.WARNING, doubts))) or None
-
-
-def text_columns(doubts: Mapping[Doubt, Flags], count: int) -> tuple[NDArray[np.object_], NDArray[np.object_]]:
-    """`status` and `warning` of many rows. Each mix of doubts is worded once."""
-    mixes: list[tuple[Doubt, ...]] = [()]
-    which = np.zeros(count, np.intp)
-    for doubt, where in doubts.items():
-        if doubt.weight is not Weight.NOTE:
-            present, place = np.unique(which[where], return_inverse=True)
-            which[where] = len(mixes) + place
-            mixes += [(*mixes[index], doubt) for index in present.tolist()]
-    status, warning = (np.array([word(mix) for mix in mixes], object)[which] for word in (status_text, warning_text))
-    return status, warning
