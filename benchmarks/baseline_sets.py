@@ -1,13 +1,15 @@
 """The real and simulated baselines whose answers are known, and `rover baseline` on a window of one."""
 
 import csv
-import subprocess
+import io
+import sys
+from contextlib import chdir, redirect_stderr, suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 from pyproj import Transformer
 
-from tests.support.processes import ROVER
+from rover.cli.main import main
 from tests.support.rinex_files import between, epochs_of, header_position, in_other_air, plain, with_header
 
 TO_GEODETIC = Transformer.from_crs(4978, 4979)
@@ -79,6 +81,16 @@ class Result:
     sigma: np.ndarray
 
 
+def typed(command, folder):
+    """The command line runs in this process, which spares each of the hundreds of runs its start."""
+    (folder / "rows.csv").unlink(missing_ok=True)
+    sys.argv = list(map(str, command))
+    with chdir(folder), redirect_stderr(said := io.StringIO()), suppress(SystemExit):
+        main()
+    assert (folder / "rows.csv").exists(), said.getvalue()
+    return (folder / "rows.csv").read_text()
+
+
 def solve(data, folder, chosen, first, minutes, flags, air=0.0):
     """`first` is the window's first minute within the rover's file."""
     place = data / chosen.folder
@@ -89,13 +101,11 @@ def solve(data, folder, chosen, first, minutes, flags, air=0.0):
     rover, base = (between(content, start, start + 60 * minutes) for content in (rover, base))
     (folder / "rover.rnx").write_bytes(in_other_air(rover, place / chosen.orbits, air, folder) if air else rover)
     (folder / "base.rnx").write_bytes(base)
-    command = [*ROVER, "baseline", "rover.rnx", "--base", "base.rnx", "--nav", place / chosen.orbits, *flags]
+    command = ["rover", "baseline", "rover.rnx", "--base", "base.rnx", "--nav", place / chosen.orbits, *flags]
     command += ["--base-position", ",".join(f"{axis:.4f}" for axis in chosen.base_truth), "--base-frame", "etrs89-xyz"]
     command += ["--base-epoch", "measurement", "--data-dir", "data"]
     command += ["--antex", place / chosen.antex] if chosen.antex else []
-    ran = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
-    assert ran.stdout, ran.stderr
-    (row,) = csv.DictReader(ran.stdout.splitlines())
+    (row,) = csv.DictReader(typed([*command, "-o", "rows.csv"], folder).splitlines())
     error = axes(chosen.rover_truth) @ (np.array([float(row[axis]) for axis in "xyz"]) - chosen.rover_truth)
     sigma = [float(row[name]) for name in ("sigma_position", "sigma_position", "sigma_ellipsoid")]
     return Result(row["fix"], 1000 * error, 1000 * np.array(sigma))

@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cached_property
+from typing import NamedTuple
 
 from firmware_bridge.messages.rtcm import Xyz
 from rover.geodesy.errors import RoverError
@@ -145,6 +147,13 @@ def _subject(line: bytes) -> bytes:
     return label + line[:1] if label == b"SYS / PHASE SHIFT" else label
 
 
+class Orbit(NamedTuple):
+    system: str
+    """The constellation's letter."""
+    time: float
+    text: bytes
+
+
 @dataclass(frozen=True)
 class Rinex:
     header: Header
@@ -162,17 +171,15 @@ class Rinex:
             raise RoverError(f"{name} does not begin with the line that names RINEX 2, 3 or 4. Fetch it again.")
         return cls(header, content[end.end() :])
 
-    def orbit_times(self) -> dict[str, list[float]]:
-        """Of a navigation file, by the letter of the constellation."""
-        times: dict[str, list[float]] = {}
-        for satellite, *date in _ORBIT_EPOCH.findall(self.body):
-            letter = satellite[:1]
-            system = letter.decode() if letter.isalpha() else _SYSTEM_OF_OLD_ORBITS.get(self.header.lines[0][20:21])
-            if system and (time := seconds_of(date)) is not None:
-                times.setdefault(system, []).append(time)
-        return times
-
-    def orbits_for_rtklib(self) -> bytes:
-        """RINEX 4 adds a line to each orbit."""
+    @cached_property
+    def orbits(self) -> list[Orbit]:
+        """Of a navigation file. RINEX 4 adds a line to each, and kinds of message that RTKLIB 2.4.3 would misread."""
         body = b"".join(_OLD_ORBITS.findall(self.body)) if self.header.major_version == 4 else self.body
-        return self.header.for_rtklib() + body
+        found, of_file = list(_ORBIT_EPOCH.finditer(body)), _SYSTEM_OF_OLD_ORBITS.get(self.header.lines[0][20:21])
+        orbits = []
+        for start, end in zip(found, [*(match.start() for match in found[1:]), len(body)], strict=False):
+            satellite, *date = start.groups()
+            system = satellite[:1].decode() if satellite[:1].isalpha() else of_file
+            if system and (time := seconds_of(date)) is not None:
+                orbits.append(Orbit(system, time, body[start.start() : end]))
+        return orbits

@@ -111,5 +111,6 @@ def test_a_real_antex_entry_and_a_real_order():
 def test_sp3_gives_its_clocks_as_navigation_data():
     sp3 = PreciseOrbits.parse("simulated", SP3.encode())
     assert sp3.systems == {"G", "E"}
-    times = Rinex.parse("made", sp3.as_navigation({"E"})).orbit_times()
-    assert times == {"E": [datetime(2021, 1, 1, 8, tzinfo=UTC).timestamp()]}
+    (orbit,) = Rinex.parse("made", sp3.as_navigation({"E"})).orbits
+    assert (orbit.system, orbit.time) == ("E", datetime(2021, 1, 1, 8, tzinfo=UTC).timestamp())
+    assert float(orbit.text[23:42]) == pytest.approx(-200e-6)

@@ -16,7 +16,7 @@ from tests.support.baselines import SP3, antex, ngs, observations, order_text, r
 def rinex(data):
     with suppress(RoverError):
         parsed = Rinex.parse("fuzzed", data)
-        parsed.orbit_times(), parsed.orbits_for_rtklib()
+        assert all(orbit.text for orbit in parsed.orbits)
         for part in split_at_events(parsed).stretches:
             assert part.start <= part.end
             assert split_at_events(Rinex.parse("again", part.for_rtklib())).stretches

@@ -179,13 +179,7 @@ def typical_time(deliveries: Sequence[Delivery]) -> float | None:
     """From whatever has a date, the observations first."""
     candidates = (
         [time for delivery in deliveries for time in delivery.times()],
-        [
-            t
-            for delivery in deliveries
-            for rinex in delivery.broadcast
-            for ts in rinex.orbit_times().values()
-            for t in ts
-        ],
+        [orbit.time for delivery in deliveries for rinex in delivery.broadcast for orbit in rinex.orbits],
         [time for delivery in deliveries for sp3 in delivery.precise for time in sp3.times],
         [delivery.recorded_at for delivery in deliveries if delivery.recorded_at],
     )

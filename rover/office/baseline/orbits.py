@@ -1,6 +1,6 @@
 """The orbits for a session: precise ones where they cover it, and otherwise the broadcast ones."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from firmware_bridge.messages.fix import iso_posix
@@ -27,27 +27,31 @@ def span_text(start: float, end: float) -> str:
     return f"{iso_posix(start)[:16]} to {iso_posix(end)[:16]}"
 
 
-def choose_orbits(broadcast: Sequence[Rinex], precise: Sequence[PreciseOrbits], start: float, end: float) -> Orbits:
-    listed = [(rinex, rinex.orbit_times()) for rinex in broadcast]
+def choose_orbits(
+    broadcast: Sequence[Rinex], precise: Sequence[PreciseOrbits], start: float, end: float, wanted: Collection[str]
+) -> Orbits:
+    """RTKLIB reads them anew for each run, so it gets only those of the `wanted` constellations and of this time."""
     files, systems = dict[str, bytes](), set[str]()
-    for rinex, by_system in listed:
-        reach = start - _BROADCAST_REACH, end + _BROADCAST_REACH
-        if near := {system for system, times in by_system.items() if any(reach[0] <= t <= reach[1] for t in times)}:
-            files[f"orbit{len(files)}.nav"] = rinex.orbits_for_rtklib()
-            systems |= near
+    for rinex in broadcast:
+        near = [orbit for orbit in rinex.orbits if start - _BROADCAST_REACH <= orbit.time <= end + _BROADCAST_REACH]
+        if near := [orbit for orbit in near if orbit.system in wanted]:
+            files[f"orbit{len(files)}.nav"] = rinex.header.for_rtklib() + b"".join(orbit.text for orbit in near)
+            systems |= {orbit.system for orbit in near}
 
     useful = [sp3 for sp3 in precise if min(sp3.times) - 3 * 3600 <= end and max(sp3.times) + 3 * 3600 >= start]
     if _cover(sorted({time for sp3 in useful for time in sp3.times}), start, end):
-        covered = set.intersection(*(sp3.systems for sp3 in useful))
+        covered = set.intersection(*(sp3.systems for sp3 in useful)) & set(wanted)
         for number, sp3 in enumerate(useful):
             files |= {f"precise{number}.sp3": sp3.content, f"clock{number}.nav": sp3.as_navigation(covered - systems)}
         return Orbits(files, covered, True, note("orbits_precise", files=" / ".join(sp3.name for sp3 in useful)))
 
-    if not systems - {"R", "S", "I"}:
-        times = [time for _, by_system in listed for some in by_system.values() for time in some]
-        times += [time for sp3 in precise for time in sp3.times]
+    if not systems:
+        times = [orbit.time for rinex in broadcast for orbit in rinex.orbits] + [
+            t for sp3 in precise for t in sp3.times
+        ]
         given = f"those given run from {span_text(min(times), max(times))}" if times else "none was given"
-        given = "those given are for neither GPS nor Galileo" if systems else given
+        if any(start - _BROADCAST_REACH <= orbit.time <= end for rinex in broadcast for orbit in rinex.orbits):
+            given = "those given are of other constellations than both stations observed"
         raise RoverError(
             f"There is no navigation data for {span_text(start, end)}: {given}. Add that day's with --nav."
         )

@@ -51,9 +51,13 @@ class Planner:
     ) -> tuple[Session, list[Doubt]]:
         """And what was chosen, and why."""
         rover = _covered(whole, base.observations)
-        orbits = choose_orbits(self.broadcast, self.precise, rover.start, rover.end)
+        observed = common_signals(rover, base.observations, _SYSTEMS).bands.keys()
+        if not observed:
+            raise RoverError(NO_SOLUTION)
+        wanted = SYSTEM_NAMES if "pos1-navsys" in self.overrides else observed
+        orbits = choose_orbits(self.broadcast, self.precise, rover.start, rover.end, wanted)
         runner = Runner(self.engine, self.folder, base.observations, base.position, orbits)
-        signals = common_signals(rover, base.observations, _SYSTEMS & orbits.systems)
+        signals = common_signals(rover, base.observations, observed & orbits.systems)
         places = runner.scout(rover) if signals.bands else []
         if not places:
             raise RoverError(NO_SOLUTION)
@@ -71,9 +75,9 @@ class Planner:
         strategy = Strategy(length, climb, max(seconds, 1.0), signals, static, antennas.unlike)
 
         doubts = [*base.doubts, *strategy.reasons(self.overrides), orbits.reason]
-        if unserved := _SYSTEMS - orbits.systems:
-            observed = common_signals(rover, base.observations, unserved).bands
-            doubts += [note("orbits_lack", system=SYSTEM_NAMES[system]) for system in observed]
+        doubts += [
+            note("orbits_lack", system=SYSTEM_NAMES[system]) for system in observed if system not in orbits.systems
+        ]
         doubts += antennas.doubts
         if len(rover.epochs) < _LEAST_COVERED * len(whole.epochs):
             doubts.append(note("base_covers_part", percent=round(100 * len(rover.epochs) / len(whole.epochs))))

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from rover.formats.rinex_epochs import Epoch, Observations
 
-SYSTEM_NAMES = {"G": "GPS", "E": "Galileo", "J": "QZSS", "C": "BeiDou"}
+SYSTEM_NAMES = {"G": "GPS", "E": "Galileo", "J": "QZSS", "C": "BeiDou", "R": "GLONASS"}
 
 _LIGHT = 299_792_458.0
 # For each RINEX band: its name, RTKLIB's place for it, and its frequency in MHz.
