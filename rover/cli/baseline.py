@@ -35,6 +35,7 @@ def baseline(
     base_height: Annotated[
         float | None, o.text("--base-height", "METRES", "The base's antenna height. Default: its header's.")
     ] = None,
+    source_permanent: o.PermanentBase = None,
     pole: Annotated[
         float | None, o.text("--pole", "METRES", "The rover's antenna height. Default: its header's.")
     ] = None,

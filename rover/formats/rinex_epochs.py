@@ -31,6 +31,8 @@ class Observations:
     header: Header
     epochs: Sequence[Epoch]
     moving: bool = False
+    height_afterwards: float | None = None
+    """Another antenna height that came between a stay's last epoch and its end, perhaps to correct it."""
 
     @property
     def start(self) -> float:
@@ -97,8 +99,6 @@ def _lines_for_satellite(header: Header) -> int:
 class Split:
     stretches: list[Observations]
     broken_epochs: int
-    last_header: Header
-    """As the last event left it, whether or not epochs followed."""
 
 
 def split_at_events(rinex: Rinex) -> Split:
@@ -122,7 +122,19 @@ def split_at_events(rinex: Rinex) -> Split:
             elif count:
                 epochs.append(Epoch(time, b"\n".join(lines[:length]) + b"\n"))
     stretches.append(Observations(header, epochs, moving))
-    return Split([replace(part, epochs=in_order(part.epochs)) for part in stretches if part.epochs], broken, header)
+    return Split(list(_observed(stretches)), broken)
+
+
+def _observed(stretches: list[Observations]) -> Iterator[Observations]:
+    for index, part in enumerate(stretches):
+        if part.epochs:
+            after = stretches[index + 1 : index + 3]
+            is_last_word = after and not (after[0].epochs or after[0].moving) and (len(after) == 1 or after[1].moving)
+            late = (
+                after[0].header.antenna_delta if is_last_word and after[0].header.marker == part.header.marker else None
+            )
+            corrected = late[0] if late and late != part.header.antenna_delta else None
+            yield replace(part, epochs=in_order(part.epochs), height_afterwards=corrected)
 
 
 def set_up(header: Header) -> tuple[object, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from rover.formats.logs.gps_time import GPS_START, WEEK
+from firmware_bridge.messages.gps_time import GPS_START, WEEK
 from rover.formats.rinex import seconds_of
 from rover.geodesy.errors import RoverError
 

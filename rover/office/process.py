@@ -89,7 +89,8 @@ class Processing:
         outcome.notes += [line for summary in reader.summaries for line in summary.lines()]
         outcome.something_missing = any(summary.refused for summary in reader.summaries)
         if not outcome.rows:
-            remedy = "No position was found. A log needs GGA or GNS sentences, RTCM 1005 or 1006, or RTKLIB's rows."
+            needs = " A log needs GGA, GNS, GGK, NAV-PVT or PVTGeodetic, RTCM 1005 or 1006, or RTKLIB's rows."
+            remedy = "No position was found." + ("" if all(summary.says_why for summary in reader.summaries) else needs)
             raise RoverError("\n".join([remedy, *outcome.notes]))
         outcome.inputs = [fingerprint(path) for path in reader.used] if self.finder else []
         return outcome

@@ -47,6 +47,14 @@ def test_events_cut_the_file_and_amend_its_header(version):
     assert sum(parts[2].phases(parts[2].epochs[0])["G13"].values()) == 2 * 130_000_003
 
 
+def test_a_height_just_before_the_antenna_moves_on_is_kept_as_a_possible_correction():
+    event = ">" + " " * 30 + "4  1\n" + record("        1.8000", DELTA)
+    for flag, expected in (2, 1.8), (3, None):
+        text = observations(3, 2, {1: (flag, [])})
+        at = text.index(">" + " " * 30)
+        assert split(text[:at] + event + text[at:]).stretches[0].height_afterwards == expected
+
+
 @pytest.mark.parametrize("version", [2, 3])
 def test_a_cut_off_epoch_is_counted_and_spoils_no_other(version):
     found = split(observations(version, 3)[:-9])

@@ -6,8 +6,8 @@ from datetime import date
 from functools import lru_cache
 
 from firmware_bridge.messages.fix import DAY, Fix, Quality, day_number
+from firmware_bridge.messages.gps_time import GPS_START, WEEK, utc_of_gps
 from firmware_bridge.messages.rtcm import Xyz
-from rover.formats.logs.gps_time import GPS_START, WEEK, utc_of_gps
 from rover.formats.logs.inputs import Input, lines_of
 from rover.formats.logs.summary import Summary
 from rover.geodesy.errors import RoverError

@@ -13,7 +13,8 @@ from rover.geodesy.epochs import LHN95_EPOCH, decimal_years
 from rover.geodesy.errors import RoverError
 from rover.geodesy.pack import ModelPack
 from rover.office.baseline.antennas import Antenna, kept_files, read_models
-from rover.office.baseline.bases import Base, stated_bases, uplift
+from rover.office.baseline.base_position import uplift
+from rover.office.baseline.bases import Base, stated_bases
 from rover.office.baseline.delivery import Delivery, Raw, receive, typical_time
 from rover.office.baseline.engine import Engine, find_engine
 from rover.office.baseline.options import parse_overrides
@@ -34,6 +35,8 @@ class Campaign:
     pack: ModelPack
     year: float
     notes: list[str]
+    bases_are_recorded: bool
+    """Nobody named them, so nobody misses one that is of no use."""
 
     def risen(self, base: Base, place: Xyz) -> float:
         """Since the epoch at which results from this base are given."""
@@ -69,7 +72,8 @@ def read_campaign(order: Order, files: Files, pack: ModelPack, data_dir: Path, f
         order.antenna,
         overrides,
     )
-    return Campaign(order, rover, bases, planner, pack, year, [n for delivery in deliveries for n in delivery.notes])
+    notes = [text for delivery in deliveries for text in delivery.notes]
+    return Campaign(order, rover, bases, planner, pack, year, notes, not files.base)
 
 
 def _roles(files: Files) -> dict[str, list[Path]]:

@@ -3,7 +3,7 @@
 import statistics
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -22,7 +22,6 @@ from rover.formats.swipos_order import SwiposOrder, is_swipos_order
 from rover.geodesy.errors import RoverError
 from rover.office.baseline.engine import Engine
 from rover.office.baseline.recorded import RecordedCorrections
-from rover.survey.doubts import Doubt, warning
 
 _UBX_RAW_MEASUREMENTS = UBX_START + b"\x02\x15"
 _SBF_MEASUREMENTS = 4027
@@ -38,7 +37,6 @@ class Piece:
     observations: Observations
     raw: bool = False
     """Its header was made up in the conversion, and knows no antenna height."""
-    doubts: tuple[Doubt, ...] = ()
 
     @property
     def header(self) -> Header:
@@ -102,16 +100,7 @@ class Delivery:
         split = split_at_events(rinex)
         if split.broken_epochs:
             self.notes.append(f"{name}: epochs that are cut off or damaged were left out: {split.broken_epochs}.")
-        pieces = [Piece(observations, raw) for observations in split.stretches]
-        late = split.last_header.antenna_delta
-        if (
-            pieces
-            and late
-            and late != pieces[-1].header.antenna_delta
-            and split.last_header.marker == pieces[-1].header.marker
-        ):
-            pieces[-1] = replace(pieces[-1], doubts=(warning("height_after_last_epoch", metres=f"{late[0]:.3f}"),))
-        self.pieces += pieces
+        self.pieces += [Piece(observations, raw) for observations in split.stretches]
 
     def convert_raw(self, engine: Engine, folder: Path, near: float | None) -> None:
         def converted(raw: Raw) -> Delivery:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from firmware_bridge.messages.fix import DAY, Fix, Quality
+from firmware_bridge.messages.gps_time import GPS_START, WEEK, utc_of_gps
 from firmware_bridge.messages.rtcm import Xyz
-from rover.formats.logs.gps_time import GPS_START, WEEK, utc_of_gps
 from rover.geodesy.arrays import Floats
 from rover.office.baseline.geometry import geodetic
 from rover.survey.baseline import local_sigmas

@@ -8,8 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from firmware_bridge.messages.fix import Fix
+from firmware_bridge.messages.gps_time import utc_of_gps
 from firmware_bridge.messages.rtcm import Xyz
-from rover.formats.logs.gps_time import utc_of_gps
 from rover.geodesy.arrays import Floats
 from rover.office.baseline.bases import Base
 from rover.office.baseline.geometry import offset, shifted

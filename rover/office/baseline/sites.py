@@ -6,13 +6,13 @@ from itertools import pairwise
 from pathlib import Path
 
 from firmware_bridge.messages.fix import iso_posix
-from rover.formats.logs.gps_time import utc_of_gps
+from firmware_bridge.messages.gps_time import utc_of_gps
 from rover.formats.rinex import Header
 from rover.formats.rinex_epochs import Observations, in_order, set_up
 from rover.geodesy.errors import RoverError
 from rover.office.baseline.delivery import Piece
 from rover.office.order import Order
-from rover.survey.doubts import Doubt, note
+from rover.survey.doubts import Doubt, note, warning
 from rover.survey.setup import Setup
 
 # After a longer pause the antenna may have been set up anew. A shorter one is a seam, whose two sides are compared.
@@ -119,7 +119,10 @@ def antenna_height(role: str, flag: str, given: float | None, piece: Piece) -> t
     if piece.raw or delta is None:
         lacking = "Raw data" if piece.raw else piece.header.name
         raise RoverError(f"{lacking} does not state the {role}'s antenna height. Give it with {flag}, even if it is 0.")
-    return Setup(pole=delta[0]).drop, (note(f"height_from_header_{role}", metres=f"{delta[0]:.4f}"), *piece.doubts)
+    doubts = [note(f"height_from_header_{role}", metres=f"{delta[0]:.4f}")]
+    if (late := piece.observations.height_afterwards) is not None:
+        doubts.append(warning("height_after_last_epoch", metres=f"{late:.3f}"))
+    return Setup(pole=delta[0]).drop, tuple(doubts)
 
 
 def refuse_one_for_many(flag: str, given: object, stated: set[str], remedy: str) -> None:
@@ -182,7 +185,11 @@ def sites_in_windows(pieces: Sequence[Piece], windows: Sequence[Window], order: 
             missing.append(f"{when} gives no occupation: the files say that the set-up changed or moved in that time.")
             continue
         given = order.pole if window.pole is None else window.pole
-        pole, doubts = antenna_height("rover", "--pole", given, stays[0][0])
+        try:
+            pole, doubts = antenna_height("rover", "--pole", given, stays[0][0])
+        except RoverError as error:
+            missing.append(f"{when} gives no occupation. {error}")
+            continue
         setup = Setup(pole=pole, antenna_offset=window.antenna_offset)
         sites.append(
             Site(window.name, joined(stays[0]), setup, (*doubts, *window.doubts), (), window.code, window.note)

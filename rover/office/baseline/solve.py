@@ -77,7 +77,8 @@ def solve_sites(
             baselines += compared(found)
     used = {base.name for bases in serving for base in bases}
     unused = NoOverlapError("It has no observations, or hardly any, for the rover's time.")
-    failures.errors += [(f"The base {base.name}", unused) for base in campaign.bases if base.name not in used]
+    if sites and not campaign.bases_are_recorded:
+        failures.errors += [(f"The base {base.name}", unused) for base in campaign.bases if base.name not in used]
     return baselines
 
 

@@ -64,9 +64,9 @@ def solve_static(session: Session) -> StaticResult | None:
     firm += [estimate for run in (forward, backward) for estimate in _steady_beginning(run, session)]
     if apart := _disagreements(firm, session):
         objection = warning("fix_contradicted", cm=round(max(math.hypot(*vector) for vector in apart) * 100, 1))
-    elif not _is_firm(best, session):
+    elif best.ratio < session.firm_ratio:
         objection = warning("fix_weak", ratio=round(best.ratio, 1), limit=session.firm_ratio)
-    elif not _confirmed(best, halves, parts, session):
+    elif not (_is_firm(best, session) and _confirmed(best, halves, parts, session)):
         objection = warning("fix_unconfirmed")
     else:
         return _fixed(wholes, parts, forward, session)

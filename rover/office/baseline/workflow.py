@@ -2,12 +2,12 @@
 
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from firmware_bridge.messages.fix import Quality, iso_posix
+from firmware_bridge.messages.gps_time import utc_of_gps
 from rover.formats.catalogue import Words
-from rover.formats.logs.gps_time import utc_of_gps
 from rover.geodesy.errors import RoverError
 from rover.geodesy.pack import ModelPack
 from rover.office.baseline.campaign import Campaign, inputs_of, read_campaign
@@ -114,11 +114,15 @@ def _sites(campaign: Campaign, wanted: Wanted, notes: list[str]) -> tuple[list[S
         f"{made.name} ({iso_posix(made.start)}) cannot be computed again: with tilt compensation the antenna need not "
         "have stood above the mark."
         for made in again
-        if made.setup.tilt_compensated
+        if _was_tilted(made)
     ]
-    windows = [_window_of(made, order) for made in again if not made.setup.tilt_compensated]
+    windows = [_window_of(made, order) for made in again if not _was_tilted(made)]
     sites, missing = sites_in_windows(pieces, windows, order)
     return sites, tilted + missing
+
+
+def _was_tilted(made: Occupation) -> bool:
+    return made.setup.tilt_compensated or bool(made.setup.tilt_kind)
 
 
 def _window_of(made: Occupation, order: Order) -> Window:
@@ -136,6 +140,8 @@ def _kinematic(campaign: Campaign, solved: Solved, failures: Failures, progress:
     if not fixes:
         failures.raise_first()
         raise RoverError(NO_SOLUTION)
+    # A track has no record of its own, so the report tells its processing beside its first file.
+    solved.inputs[0] = replace(solved.inputs[0], remark=" ".join(["rover.", *map(str.strip, solved.notes)]))
     solved.stretches.sort(key=lambda stretch: stretch.fixes[0].seconds or 0.0)
     if fixed := sum(fix.quality is Quality.FIXED for fix in fixes):
         solved.notes.append(f"{campaign.planner.engine.name} fixed {fixed} of {len(fixes)} epochs.")

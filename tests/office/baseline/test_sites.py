@@ -121,6 +121,10 @@ def test_a_recording_with_its_job_computes_the_float_point_again(rover, against_
     ran = against_zimm(path, "--job", "J", "--antenna", "TRM29659.00")
     assert (ran.code, names(ran), heights(ran)) == (0, ["F"], [-2]) and "F: accepted" in ran.err
 
+    rover("job", "mend", "J", "--occupation", 1, "--delete")
+    ran = against_zimm(path, "--job", "J")
+    assert (ran.code, ran.out) == (0, "") and "to compute again: 0" in ran.err
+
 
 def test_a_recordings_own_corrections_are_its_base(rover, file):
     folder, base = shared("rinex/nagoya_rtcm3"), (-3817681.1213, 3562839.4312, 3650159.1592)

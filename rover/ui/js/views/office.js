@@ -15,6 +15,7 @@ import {
   table,
   textField,
 } from "../widgets.js";
+import { altitudeField, tiltField } from "./antenna.js";
 import { saveReport } from "./job-files.js";
 
 const PREVIEW = ["time", "e", "n", "h", "frame", "epoch", "sigma_h", "fix", "status"];
@@ -56,7 +57,7 @@ export function office(scope) {
     ["", t("epoch.auto")],
     ...["etrs89", "itrf2020", "itrf2014"].map((name) => [name, name.toUpperCase()]),
   ]);
-  const ellipsoidal = switchField(t("setup.ellipsoidal"), false);
+  const [tilt, altitude] = [tiltField(null), altitudeField(null)];
   const [basePosition, fromHeader] = [
     textField(t("office.base_position"), ""),
     switchField(t("office.from_header"), false),
@@ -81,7 +82,7 @@ export function office(scope) {
     "div.stack",
     {},
     files.log,
-    folded(t("setup.source"), row(offset, sourceEpoch), row(sourceHeights, sourceFrame), ellipsoidal),
+    folded(t("setup.source"), row(offset, sourceEpoch), row(sourceHeights, sourceFrame), tilt, altitude),
   );
   const forBaseline = h(
     "div.stack",
@@ -139,7 +140,8 @@ export function office(scope) {
         ...common,
         ...source,
         antenna_offset: offset.number,
-        altitude_is_ellipsoidal: ellipsoidal.checked || null,
+        ...tilt.values,
+        ...altitude.values,
       };
     }
     const parts = basePosition.value.split(/[\s;]+|,(?=\s)|(?<=\.\d+),/).filter(Boolean);
