@@ -71,6 +71,8 @@ def _mended_by_hand(store: JobStore, job_id: int) -> defaultdict[int, dict[str, 
 
 def _comparable(old: Occupation, new: Occupation) -> bool:
     other_base = old.base and new.base and math.dist(old.base, new.base) > _SAME_STATION
+    stations = old.setup.source.name, new.setup.source.name
+    other_base = other_base or (new.method == "static" and all(stations) and stations[0] != stations[1])
     return old.request.split()[0] == new.request.split()[0] and not other_base
 
 
