@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rover.adjustment.collocation import Collocation, Markov
 from rover.geodesy.arrays import Floats
 from rover.geodesy.ellipsoid import BESSEL, GRS80, Geodetic, etrs89_to_ch1903plus
 from rover.geodesy.grid import Grid, Lattice
@@ -38,24 +39,12 @@ def read_stations(path: Path) -> Stations:
     return Stations(*project(BESSEL.geodetic(etrs89_to_ch1903plus(etrs89))), rate, sigma)
 
 
-def _covariance(east: Floats, north: Floats, stations: Stations) -> Floats:
-    r = np.hypot(east[:, None] - stations.east, north[:, None] - stations.north) / CORRELATION_LENGTH
-    covariance: Floats = SIGNAL_SIGMA**2 * (1 + r + r * r / 3) * np.exp(-r)
-    return covariance
-
-
 def velocity_grids(stations: Stations, lattice: Lattice) -> tuple[Grid, Grid]:
     """The velocity relative to Aarburg, and its sigma."""
-    noise = np.diag(stations.sigma**2 + EXTRA_STATION_SIGMA**2)
-    inverse = np.linalg.inv(_covariance(stations.east, stations.north, stations) + noise)
-    weights = inverse @ (stations.rate - MEAN)
-    at_aarburg = _covariance(np.array(AARBURG[:1]), np.array(AARBURG[1:]), stations) @ weights
-    velocity, sigma = [], []
-    for east, north in zip(*lattice.nodes(), strict=True):
-        covariance = _covariance(east, north, stations)
-        velocity.append(covariance @ weights - at_aarburg)
-        sigma.append(np.sqrt(SIGNAL_SIGMA**2 - ((covariance @ inverse) * covariance).sum(axis=1)))
+    covariance = Markov(SIGNAL_SIGMA, CORRELATION_LENGTH, EXTRA_STATION_SIGMA)
+    places = np.column_stack([stations.east, stations.north])
+    field = Collocation(places, stations.rate, stations.sigma, covariance, MEAN)
+    nodes, shape = np.column_stack([axis.ravel() for axis in lattice.nodes()]), (lattice.rows, lattice.columns)
+    velocity, sigma = field.signal(nodes) - field.signal(np.array([AARBURG])), field.sigma(nodes).clip(LEAST_SIGMA)
     # Rounded, so that the last bits of a machine's linear algebra do not reach the files' checksums.
-    return Grid(lattice, np.array(np.round(velocity, 4), np.float64)), Grid(
-        lattice, np.array(sigma, np.float64).clip(LEAST_SIGMA).round(4)
-    )
+    return Grid(lattice, velocity.round(4).reshape(shape)), Grid(lattice, sigma.round(4).reshape(shape))

@@ -1,5 +1,6 @@
 """The Gauss-Markov model: l + v = f(x), with vᵀPv least."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from rover.adjustment.normals import Cofactors, Defect, Matrix
+from rover.adjustment.normals import Cofactors, Defect, Matrix, batches
 from rover.adjustment.observations import SPACE, Observation, Unknown, Values
 from rover.geodesy.arrays import Floats
 from rover.geodesy.errors import RoverError
@@ -27,6 +28,8 @@ class Network:
     """For a free network: it is placed so that these change least."""
     covariances: Mapping[tuple[int, int], float] = field(default_factory=dict)
     """Between observations, by their places in the list; each pair once."""
+    priors: Values = field(default_factory=dict)
+    """The sigmas of unknowns that are expected to be 0, such as an error that many observations share."""
 
     @cached_property
     def sigmas(self) -> Floats:
@@ -60,6 +63,7 @@ class Solution:
     cofactors: Cofactors
     residuals: Floats
     """v: adjusted less observed."""
+    prior_weights: Floats
 
     @cached_property
     def undetermined(self) -> frozenset[Unknown]:
@@ -68,7 +72,7 @@ class Solution:
 
     @property
     def redundancy(self) -> int:
-        return len(self.residuals) - len(self.cofactors.defect.kept)
+        return len(self.residuals) - len(self.cofactors.defect.kept) + int(np.count_nonzero(self.prior_weights))
 
     @cached_property
     def weighted_design(self) -> Matrix:
@@ -78,6 +82,13 @@ class Solution:
     def functions(self, rows: Sequence[Mapping[Unknown, float]]) -> Matrix:
         """Linear functions of the unknowns, such as a coordinate or a difference of two. What is held drops out."""
         return _matrix(rows, self.columns)
+
+    def sigmas_of(self, functions: Sequence[Mapping[Unknown, float]]) -> list[float]:
+        matrix, sigmas = self.functions(functions), list[float]()
+        for batch in batches(*matrix.shape):
+            selected = matrix[batch].toarray().T
+            sigmas += np.sqrt(np.einsum("ij,ij->j", selected, self.cofactors @ selected).clip(0)).tolist()
+        return sigmas
 
 
 class NoSolution(RoverError):
@@ -97,11 +108,13 @@ def solve(network: Network) -> Solution:
     in_datum = np.array([unknown in network.datum for unknown in columns], bool)
     is_coordinate = np.array([unknown.kind in SPACE for unknown in columns], bool)
 
+    priors = np.array([network.priors.get(unknown, math.inf) for unknown in columns], float) ** -2.0
+
     moved = np.zeros(len(columns))
     for _ in range(_MOST_ITERATIONS):
         design = _matrix(slopes, columns)
-        cofactors = Cofactors(design, network.weights, Defect.of(design, in_datum))
-        step = cofactors @ (design.T @ (network.weights @ misclosures))
+        cofactors = Cofactors(design, network.weights, Defect.of(design, in_datum, priors > 0), priors)
+        step = cofactors @ (design.T @ (network.weights @ misclosures) - priors * moved)
         step += cofactors.defect.in_datum(moved) - moved
         if not (np.abs(step) < 1e8).all():
             break
@@ -110,7 +123,9 @@ def solve(network: Network) -> Solution:
             x[unknown] += change
         if (np.abs(step[is_coordinate]) < _SETTLED).all():
             residuals = design @ step - misclosures
-            return Solution(network, dict(x), columns, design, held, _matrix(slopes, held), cofactors, residuals)
+            return Solution(
+                network, dict(x), columns, design, held, _matrix(slopes, held), cofactors, residuals, priors
+            )
         misclosures, slopes = _linearised(network.observations, x)
     raise NoSolution(worst, "The adjustment does not settle.")
 
@@ -120,7 +135,7 @@ def _linearised(observations: Sequence[Observation], x: Values) -> tuple[Floats,
     misclosures, rows = [], []
     for observation in observations:
         try:
-            computed, slopes = observation.equation(x)
+            computed, slopes = observation.at_own_epoch(x)
         except ZeroDivisionError:
             raise NoSolution(observation, "Two points of a sight lie in one place.") from None
         misclosures.append(observation.value - computed)

@@ -1,5 +1,6 @@
 """The normal equations N = AᵀPA, kept sparse, with whatever datum or configuration defect they have."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -15,6 +16,12 @@ Matrix: TypeAlias = Any
 # On a design matrix with rows and columns of length 1. Rounding gives 1e-13, and a long open traverse 1e-6.
 _NULL = 1e-8
 _MOVES = 1e-6
+
+
+def batches(count: int, rows: int) -> Iterator[slice]:
+    """Of columns, so that a dense block of that many rows takes about 8 MB."""
+    size = max(2**20 // max(rows, 1), 8)
+    return (slice(at, min(at + size, count)) for at in range(0, count, size))
 
 
 def diagonal(values: Floats) -> Matrix:
@@ -66,8 +73,10 @@ class Defect:
     undetermined: Flags
 
     @classmethod
-    def of(cls, design: Matrix, datum: Flags) -> "Defect":
+    def of(cls, design: Matrix, datum: Flags, has_prior: Flags) -> "Defect":
         size = design.shape[1]
+        if has_prior.any():
+            design = sparse.csr_array(sparse.vstack([design, diagonal(np.ones(size))[np.flatnonzero(has_prior)]]))
         # The weights are left out: a network's shape decides what it determines, and they would only blur that.
         balanced = diagonal(1 / _lengths(design, 1)) @ design
         units = 1 / _lengths(balanced, 0)
@@ -90,10 +99,12 @@ class Defect:
 class Cofactors:
     """Q, the inverse of N in the datum. It is dense, so it is only ever applied and never stored."""
 
-    def __init__(self, design: Matrix, weights: Matrix, defect: Defect) -> None:
+    def __init__(self, design: Matrix, weights: Matrix, defect: Defect, prior_weights: Floats) -> None:
         self.defect = defect
         regular = design[:, defect.kept]
-        self._factor = _factorised(sparse.csr_array(regular.T @ weights @ regular)) if len(defect.kept) else None
+        self._factor = None
+        if len(defect.kept):
+            self._factor = _factorised(regular.T @ weights @ regular + diagonal(prior_weights[defect.kept]))
 
     def __matmul__(self, columns: Floats) -> Floats:
         defect = self.defect

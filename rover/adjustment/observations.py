@@ -2,17 +2,19 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias, cast
 
 PLAN, HEIGHT, SPACE = ("e", "n"), ("h",), ("e", "n", "h")
+VELOCITY = "velocity"
 GON = math.pi / 200
 
 
 class Unknown(NamedTuple):
     kind: str
-    """A point's e, n or h, a set-up's orientation, or a session's shift_e, shift_n, shift_h, rotation or scale."""
+    """Such as a point's e, n, h or velocity, a set-up's orientation, or a session's shift_h, rotation or scale."""
     owner: str
 
 
@@ -27,6 +29,8 @@ class Observation(ABC):
     sigma: float
     origin: str = ""
     """Where it was read."""
+    years: float = 0.0
+    """From the reference epoch to its own, where heights move."""
 
     group: ClassVar[str]
     is_angle: ClassVar[bool] = False
@@ -43,10 +47,19 @@ class Observation(ABC):
     @abstractmethod
     def equation(self, x: Values) -> Equation: ...
 
+    def at_own_epoch(self, x: Values) -> Equation:
+        """The equation with each height taken as H + Δt · velocity."""
+        if not self.years:
+            return self.equation(x)
+        heights = {Unknown("h", name): Unknown(VELOCITY, name) for name in self.points}
+        then = {height: x[height] + self.years * x[velocity] for height, velocity in heights.items()}
+        computed, slopes = self.equation(ChainMap(then, cast("dict[Unknown, float]", x)))
+        return computed, slopes | {heights[h]: slope * self.years for h, slope in slopes.items() if h in heights}
+
 
 @dataclass(frozen=True)
 class Coordinate(Observation):
-    """A control point's given coordinate, as an observation of the soft datum."""
+    """A control point's given coordinate or velocity, as an observation of the soft datum."""
 
     point: str
     axis: str
@@ -59,7 +72,7 @@ class Coordinate(Observation):
 
     @property
     def axes(self) -> tuple[str, ...]:
-        return HEIGHT if self.axis == "h" else PLAN
+        return PLAN if self.axis in PLAN else HEIGHT
 
     def equation(self, x: Values) -> Equation:
         unknown = Unknown(self.axis, self.point)

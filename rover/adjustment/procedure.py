@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
-
-import numpy as np
 
 from rover.adjustment.blunders import Blunder, Snooping
 from rover.adjustment.helmert import Helmert, helmert
 from rover.adjustment.least_squares import Network, solve
-from rover.adjustment.observations import SPACE, Coordinate, Observation, Unknown, Values
+from rover.adjustment.observations import SPACE, VELOCITY, Coordinate, Observation, Unknown, Values
+from rover.adjustment.potential import GRAVITY_BIAS
 from rover.adjustment.residuals import Residuals
 from rover.adjustment.robust import Robust, robust_run
 
@@ -22,22 +21,25 @@ class Control:
     values: Values
     sigmas: Values
     """How well each should fit, where it is not held."""
+    always: Values = field(default_factory=dict)
+    """Held in any datum."""
 
     def met_by(self, observations: Sequence[Observation]) -> "Control":
         met = {Unknown(axis, name) for o in observations for axis in o.axes for name in o.points}
-        return Control({unknown: value for unknown, value in self.values.items() if unknown in met}, self.sigmas)
+        met |= {Unknown(VELOCITY, unknown.owner) for unknown in met if unknown.kind == "h"}
+        return replace(self, values={unknown: value for unknown, value in self.values.items() if unknown in met})
 
 
 def network_of(observations: Sequence[Observation], start: Values, control: Control, datum: Datum) -> Network:
     """A free network with no control points is placed on the approximate coordinates that it has."""
     given = control.met_by(observations).values
-    start = {**start, **given}
+    network = Network(observations, {**start, **given, **control.always}, control.always, priors={GRAVITY_BIAS: 1.0})
     if datum == "fixed":
-        return Network(observations, start, held=given)
+        return replace(network, held={*given, *control.always})
     if datum == "free":
-        return Network(observations, start, datum=given or {unknown for unknown in start if unknown.kind in SPACE})
+        return replace(network, datum=given or {unknown for unknown in start if unknown.kind in SPACE})
     soft = [Coordinate(u.owner, u.kind, value=value, sigma=control.sigmas[u]) for u, value in given.items()]
-    return Network([*observations, *soft], start)
+    return replace(network, observations=[*observations, *soft])
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,7 @@ def analyse(
 
 
 def _onto_control(free: Residuals, robust: Robust, control: Control, w_limit: float) -> Helmert | None:
-    if not control.values:
-        return None
-    solution, sigmas = free.solution, {}
-    for unknown in control.values:
-        selected = np.eye(1, len(solution.columns), solution.columns[unknown])[0]
-        variance = max(selected @ (solution.cofactors @ selected), 0.0)
-        sigmas[unknown] = math.sqrt(control.sigmas[unknown] ** 2 + variance)
-    return helmert(robust.values, control.values, sigmas, w_limit)
+    given = {unknown: value for unknown, value in control.values.items() if unknown.kind in SPACE}
+    own = free.solution.sigmas_of([{unknown: 1.0} for unknown in given])
+    sigmas = {unknown: math.hypot(control.sigmas[unknown], sigma) for unknown, sigma in zip(given, own, strict=True)}
+    return helmert(robust.values, given, sigmas, w_limit) if given else None

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rover.adjustment.normals import batches
 from rover.adjustment.observations import PLAN, Unknown
-from rover.adjustment.residuals import POWER_95, Residuals, batches
+from rover.adjustment.residuals import POWER_95, Residuals
 from rover.geodesy.arrays import Floats
 
 # An uncontrolled observation counts with a blunder of this many sigmas, which outdoes any other and keeps its bearing.

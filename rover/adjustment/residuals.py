@@ -4,25 +4,19 @@ With P diagonal, the formulas here are the directive's: w = v / (σ √z), g = -
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtrc
 
 from rover.adjustment.least_squares import Solution
+from rover.adjustment.normals import batches
 from rover.geodesy.arrays import Flags, Floats
 
 POWER_95 = 1.645
 """δ₀ is the limit of w plus this, so that a blunder of size ∇ is found 19 times in 20."""
 UNCONTROLLED = 1e-6
 """A smaller redundancy is none."""
-
-
-def batches(count: int, rows: int) -> Iterator[slice]:
-    """Of columns, so that a dense block of that many rows takes about 8 MB."""
-    size = max(2**20 // max(rows, 1), 8)
-    return (slice(at, min(at + size, count)) for at in range(0, count, size))
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,8 @@ def robust_run(residuals: Residuals, w_limit: float) -> Robust:
     for _ in range(_MOST_ITERATIONS if (np.abs(w) > w_limit).any() else 0):
         damping = diagonal(np.sqrt(w_limit / np.maximum(np.abs(w), w_limit)))
         damped = damping @ weights @ damping
-        step = Cofactors(design, damped, solution.cofactors.defect) @ (design.T @ (damped @ -solution.residuals))
+        cofactors = Cofactors(design, damped, solution.cofactors.defect, solution.prior_weights)
+        step = cofactors @ (design.T @ ((weights - damped) @ solution.residuals))
         v = solution.residuals + design @ step
         before, w = w, np.nan_to_num(residuals.normalised(v))
         if np.abs(w - before).max() < _SETTLED:

@@ -132,7 +132,9 @@ class ZenithAngle(Sight):
     def as_height_difference(self, chord: Chord) -> TrigonometricDifference:
         sigma = self.sigma_height or self.sigma * (chord.horizontal**2 + chord.vertical**2) / chord.horizontal
         value = chord.vertical - self.excess
-        return TrigonometricDifference(self.start, self.end, value=value, sigma=sigma, origin=self.origin)
+        return TrigonometricDifference(
+            self.start, self.end, value=value, sigma=sigma, origin=self.origin, years=self.years
+        )
 
 
 @dataclass(frozen=True)

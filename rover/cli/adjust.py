@@ -38,7 +38,9 @@ def adjust(
     datum: Annotated[
         Datum, typer.Option(help="Known points are held, observed, or only place the network.")
     ] = Datum.fixed,
-    places: Annotated[Path | None, o.text("--places", "FILE", "Rough coordinates of new points.")] = None,
+    places: Annotated[
+        Path | None, o.text("--places", "FILE", "Rough coordinates of new points, and g in mGal.")
+    ] = None,
     output: o.Output = None,
     residuals: Annotated[Path | None, o.text("--residuals", "FILE", "Write a row for each observation here.")] = None,
     report: Annotated[Path | None, o.text("--report", "FILE", "Write the HTML report here.")] = None,
@@ -53,6 +55,11 @@ def adjust(
     ] = None,
     new: Annotated[
         list[str] | None, o.text("--new", "NAME", "Adjust this known point as a new one. Repeatable.")
+    ] = None,
+    kinematic: Annotated[bool, typer.Option("--kinematic", help="Give heights at --epoch, and velocities.")] = False,
+    epoch: Annotated[str | None, o.text("--epoch", "YEAR", "The reference epoch of --kinematic.")] = None,
+    campaign: Annotated[
+        list[str] | None, o.text("--campaign", "FILE=YEAR", "Date a file that has no epochs. Repeatable.")
     ] = None,
     plan: Annotated[bool, typer.Option("--plan", help="A pre-analysis: the values are ignored.")] = False,
     sessions: Annotated[
@@ -82,9 +89,11 @@ def adjust(
     from rover.cli import common
     from rover.cli.stored_job import open_job
     from rover.formats.catalogue import Words
+    from rover.formats.network.csv_rows import csv_bytes
     from rover.formats.network.report import network_report
-    from rover.formats.network.writer import csv_bytes, ltop_files, point_rows, residual_rows
+    from rover.formats.network.writer import ltop_files, point_rows, residual_rows
     from rover.formats.output import write_atomically
+    from rover.geodesy.epochs import checked_epoch
     from rover.office.adjust import apply as applying
     from rover.office.adjust.run import Inputs, run_on_files, run_on_job
     from rover.office.adjust.summary import summary
@@ -96,10 +105,12 @@ def adjust(
         raise RoverError("--apply and --withdraw act on a job: name it with --job.")
     if files and not frame:
         raise RoverError("Name the files' frame with --from, such as lv95+ln02.")
+    if kinematic != (epoch is not None) or (kinematic and job) or (campaign and not kinematic):
+        raise RoverError("--kinematic goes with --epoch YEAR and perhaps --campaign, and works on files, not on a job.")
     Words(language)
     options = common.read_options(encoding, separator, decimal, date_order, None, None)
     inputs, notes, koo = (
-        Inputs(files or [], known, places, options, mark or []),
+        Inputs(files or [], known, places, options, mark or [], campaign or []),
         list[str](),
         mes and mes.with_suffix(".koo"),
     )
@@ -110,6 +121,7 @@ def adjust(
         grade.value,
         planned=plan,
         spatial=spatial,
+        epoch=None if epoch is None else checked_epoch(epoch),
         released=tuple(new or ()),
         excluded=tuple(exclude or ()),
         **common.given(control_sigma=control_sigma, refraction=refraction),

@@ -41,7 +41,7 @@ def level(
     """
     from rover.cli import common
     from rover.formats.levelling.table import level_rows
-    from rover.formats.network.writer import csv_bytes
+    from rover.formats.network.csv_rows import csv_bytes
     from rover.formats.output import refuse_overwriting
     from rover.office.adjust.files import read_files
     from rover.office.adjust.level import check_levelling, levelling_summary

@@ -10,6 +10,9 @@ _K = 0.001931851353
 _FLATTENING = 0.00335281068118
 _M = 0.00344978600308
 _GPU = 10.0  # m²/s²
+MGAL = 1e-5  # m/s²
+_BOUGUER_PLATE = 0.1119  # mGal/m, for rock of 2.67 g/cm³
+_GRAVITY_SIGMA = (500.0, 800.0), (5.0, 20.0)  # mGal at these heights, against measured stations
 
 
 def mean_normal_gravity(sin_lat: Floats, normal_height: Floats) -> Floats:
@@ -33,3 +36,9 @@ def normal_height(sin_lat: Floats, geopotential: Floats) -> Floats:
 def mean_less_zero_tide(sin_lat: Floats) -> Floats:
     s = sin_lat * sin_lat
     return 0.09940 - 0.29541 * s - 0.00042 * s * s
+
+
+def approximate_gravity(sin_lat: Floats, height: Floats, bouguer: Floats) -> tuple[Floats, Floats]:
+    """On the ground, and its sigma, in mGal. For want of a terrain correction it is too high in the mountains."""
+    normal = mean_normal_gravity(sin_lat, 2 * height)  # the mean over twice the height is the value at the height
+    return normal / MGAL + _BOUGUER_PLATE * height + bouguer, np.interp(height, *_GRAVITY_SIGMA)

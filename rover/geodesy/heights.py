@@ -56,11 +56,16 @@ def _chvrf(site: Site, h_bessel: Floats, epoch: Floats) -> Floats:
         normal = h_bessel - _quasigeoid_above_bessel(site, epoch)
     else:
         normal = from_bessel("lhn95-normal", site, h_bessel, epoch)
-    return normal + site.pack.manifest.datum_offset
+    return normal + _offset(site)
+
+
+def _offset(site: Site) -> Floats | float:
+    offset = site.pack.manifest.datum_offset
+    return offset - site["refinement"] if "refinement" in site.pack.grids else offset
 
 
 def _bessel_of_chvrf(site: Site, chvrf: Floats, epoch: Floats) -> Floats:
-    normal = chvrf - site.pack.manifest.datum_offset
+    normal = chvrf - _offset(site)
     if "quasigeoid" in site.pack.grids:
         return normal + _quasigeoid_above_bessel(site, epoch)
     return to_bessel("lhn95-normal", site, normal, epoch)

@@ -15,8 +15,11 @@ MANIFEST_NAME = "manifest.json"
 
 NATIONAL_GRIDS = ("geoid", "norm_ln02", "korrektur", "bougan")
 REQUIRED_FILES = (*NATIONAL_GRIDS, "fineltra", "velocity", "velocity_sigma")
-OPTIONAL_FILES = ("quasigeoid", "quasigeoid_rate", "stations")
-"""With a quasigeoid (metres above its own datum's ellipsoid), CHVRF no longer comes from the national grids."""
+OPTIONAL_FILES = ("quasigeoid", "quasigeoid_rate", "stations", "refinement", "refinement_sigma")
+"""With a quasigeoid (metres above its own datum's ellipsoid), CHVRF no longer comes from the national grids.
+
+A refinement raises the quasi-geoid, whichever it is. Its sigma is that of the two together.
+"""
 
 PROVISIONAL_SUFFIX = "-prov"
 
@@ -87,6 +90,8 @@ def _files(raw: dict[str, Any]) -> dict[str, PackFile]:
         raise RoverError(f"'files' names {unknown[0]!r}, which this program would not use")
     if "quasigeoid_rate" in raw and "quasigeoid" not in raw:
         raise RoverError("'quasigeoid_rate' needs a 'quasigeoid'")
+    if ("refinement" in raw) != ("refinement_sigma" in raw):
+        raise RoverError("'refinement' and 'refinement_sigma' need each other")
     files = {
         role: PackFile(**{field.name: _entry(entry, field.name, str) for field in fields(PackFile)})
         for role, entry in raw.items()

@@ -28,6 +28,14 @@ def sigma_parts(chain: Chain) -> dict[str, Floats | float]:
         parts["geoid"] = accuracies.geoid
     if "quasigeoid" in models:
         parts["quasigeoid"] = accuracies.quasigeoid
+    if "refinement" in route.pack.grids and (route.source.system in CHVRF_HEIGHTS) != (
+        route.target.system in CHVRF_HEIGHTS
+    ):
+        surface = "quasigeoid" if own_quasigeoid else "geoid"
+        if surface in parts:
+            parts[surface] = site["refinement_sigma"]
+        else:  # it was found for GNSS heights, and nothing says whether it holds for levelled ones of another system
+            parts["refinement"] = np.abs(site["refinement"])
     if "fit" in models and route.fit is not None:
         parts["fit"] = route.fit.sigma
     elif "htrans" in models:

@@ -11,15 +11,17 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
+from rover.adjustment.collocation import MOST_COLLOCATED, Collocation, Markov
 from rover.geodesy.arrays import Floats
 from rover.geodesy.errors import RoverError
 from rover.survey.records import check_text
 
 FORMAT, FORMAT_VERSION = "swiss-rover fit", 2
 MOST_POINTS = 5000
+LEAST_SIGMA = 0.005
 _LARGEST_FILE = 2**24
 
-Method: TypeAlias = Literal["constant", "plane", "surface"]
+Method: TypeAlias = Literal["constant", "plane", "surface", "collocation"]
 GnssEpoch: TypeAlias = Literal["measurement", "static"]
 Predictor: TypeAlias = Callable[[Floats], Floats]
 
@@ -45,11 +47,17 @@ class Fit:
     points: tuple[FitPoint, ...]
     gnss_epoch: GnssEpoch = "measurement"
     """Of the GNSS heights that it was made from. Version 1 knew no static ones."""
+    covariance: Markov | None = None
+    """Of a collocation."""
 
     def __post_init__(self) -> None:
         check_text("fit's name", self.name, required=True)
         if self.method not in get_args(Method):
             raise RoverError(f"A fit's method is one of {', '.join(get_args(Method))}.")
+        if self.method == "collocation" and len(self.points) > MOST_COLLOCATED:
+            raise RoverError(f"A collocation takes up to {MOST_COLLOCATED} points. Use --method surface.")
+        if self.covariance and not all(1e-6 <= value < 1e7 for value in vars(self.covariance).values()):
+            raise RoverError("A collocation's sigma, length and noise are in metres, and above 0.")
         if not 3 <= len(self.points) <= MOST_POINTS:
             raise RoverError(f"A fit needs 3 to {MOST_POINTS} points, which enclose the area where it holds.")
         if (
@@ -73,7 +81,25 @@ class Fit:
 
     @cached_property
     def _predict(self) -> Predictor:
-        return predictor(self.method, self.places, self.residuals)
+        return predictor(self.method, self.places, self.residuals, self.covariance)
+
+    @cached_property
+    def _collocation(self) -> Collocation | None:
+        return collocation(self.places, self.residuals, self.covariance) if self.covariance else None
+
+    def sigma_at(self, east: Floats, north: Floats) -> Floats | float:
+        """A collocation's grows between its points. The other methods have one for all places."""
+        if not (field := self._collocation):
+            return self.sigma
+        places = np.column_stack([np.ravel(east), np.ravel(north)])
+        own = np.hypot(field.sigma(places), field.covariance.noise)
+        return np.maximum(own * self._understated, LEAST_SIGMA).reshape(np.shape(east))[()]
+
+    @cached_property
+    def _understated(self) -> float:
+        """By how much the errors that were found exceed those that the covariance expects."""
+        assert self._collocation
+        return max(self.sigma / float(np.sqrt(np.mean(self._collocation.leave_one_out()[1] ** 2))), 1.0)
 
     @cached_property
     def _edges(self) -> Floats:
@@ -98,6 +124,7 @@ class Fit:
 
     def to_json(self) -> str:
         content = {"format": FORMAT, "format_version": FORMAT_VERSION, **asdict(self)}
+        content = {key: value for key, value in content.items() if value is not None}
         return json.dumps(content | {"points": [point._asdict() for point in self.points]}, indent=1) + "\n"
 
     @classmethod
@@ -114,8 +141,18 @@ class Fit:
             gnss_epoch: Any = raw["gnss_epoch"] if raw["format_version"] > 1 else "measurement"
             if gnss_epoch not in get_args(GnssEpoch):
                 raise ValueError
+            is_collocation = raw["method"] == "collocation"
+            covariance = (
+                Markov(**{key: float(v) for key, v in dict(raw["covariance"]).items()}) if is_collocation else None
+            )
             return cls(
-                str(raw["name"]), raw["method"], float(raw["sigma"]), str(raw["pack"]), tuple(points), gnss_epoch
+                str(raw["name"]),
+                raw["method"],
+                float(raw["sigma"]),
+                str(raw["pack"]),
+                tuple(points),
+                gnss_epoch,
+                covariance,
             )
         except (ValueError, KeyError, TypeError, OverflowError, RecursionError):
             raise RoverError("This is not a fit saved by `rover fit`.") from None
@@ -130,9 +167,16 @@ def load_fit(path: str | os.PathLike[str]) -> Fit:
         raise RoverError(f"The fit {os.fspath(path)} cannot be read: {error.strerror}.") from None
 
 
-def predictor(method: Method, places: Floats, residuals: Floats) -> Predictor:
+def collocation(places: Floats, residuals: Floats, covariance: Markov) -> Collocation:
+    return Collocation(places, residuals, np.zeros(len(places)), covariance)
+
+
+def predictor(method: Method, places: Floats, residuals: Floats, covariance: Markov | None = None) -> Predictor:
     """A surface gives NaN outside its triangles, and everywhere if it has none."""
     centre = places.mean(axis=0)
+    if covariance:
+        field = collocation(places, residuals, covariance)
+        return lambda at: field.mean + field.signal(at)
     if method == "constant":
         return lambda at: np.full(len(at), residuals.mean())
     if method == "plane":

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rover.adjustment.collocation import Markov, estimated
 from rover.geodesy.arrays import Floats
-from rover.survey.fit import Fit, FitPoint, Method, predictor
+from rover.survey.fit import LEAST_SIGMA, Fit, FitPoint, Method, collocation, predictor
 
-_LEAST_SIGMA = 0.005
 # An outlier stands out from the robust scatter by this factor, and by more than GNSS noise explains.
 _OUTLIER_FACTOR, _LEAST_OUTLIER = 3.5, 0.03
 _MOST_OUTLIERS = 20
@@ -58,19 +58,38 @@ class FitReport:
     """Flagged, but still part of the fit."""
 
 
-def make_fit(name: str, method: Method, pack: str, points: Sequence[FitPoint], checks: Sequence[FitPoint]) -> FitReport:
-    fit = Fit(name, method, 0.0, pack, tuple(points))
-    left_out = Errors(points, _leave_one_out(method, fit.places, fit.residuals))
+def make_fit(
+    name: str,
+    method: Method,
+    pack: str,
+    points: Sequence[FitPoint],
+    checks: Sequence[FitPoint],
+    covariance: Markov | None = None,
+) -> FitReport:
+    """A collocation's covariance is estimated unless it is given."""
+    fit = Fit(name, method, 0.0, pack, tuple(points), covariance=covariance)
+    if method == "collocation" and not covariance:
+        fit = replace(fit, covariance=_likeliest(fit.places, fit.residuals))
+    left_out = Errors(points, _leave_one_out(method, fit.places, fit.residuals, fit.covariance))
     east, north, residual = np.array([point[1:] for point in checks], np.float64).reshape(-1, 3).T
     checked = Errors(checks, residual - fit.correction(east, north))
     # With too few points that the others can predict, their scatter is all there is to go by.
     scatter = left_out.rms or 0.0 if len(left_out.known) >= 3 else float(fit.residuals.std(ddof=1))
-    sigma = round(max(scatter, checked.rms or 0.0, _LEAST_SIGMA), 4)
-    outliers = [points[index].name for index in _outliers(method, fit.places, fit.residuals)]
+    sigma = round(max(scatter, checked.rms or 0.0, LEAST_SIGMA), 4)
+    outliers = [points[index].name for index in _outliers(method, fit.places, fit.residuals, fit.covariance)]
     return FitReport(replace(fit, sigma=sigma), Errors(points, fit.residuals), left_out, checked, outliers)
 
 
-def _leave_one_out(method: Method, places: Floats, residuals: Floats) -> Floats:
+def _likeliest(places: Floats, residuals: Floats) -> Markov:
+    """A signal shorter than the points' spacing could not be told from noise."""
+    extent = float(np.hypot(*np.ptp(places, axis=0)))
+    least, most = Markov(0.001, extent / np.sqrt(len(places)) / 4, 0.001), Markov(1.0, extent, 0.2)
+    return estimated(places, residuals, np.zeros(len(places)), least, most).covariance
+
+
+def _leave_one_out(method: Method, places: Floats, residuals: Floats, covariance: Markov | None = None) -> Floats:
+    if covariance:
+        return collocation(places, residuals, covariance).leave_one_out()[0]
     errors = np.empty(len(places))
     for index, place in enumerate(places):
         others = np.delete(np.arange(len(places)), index)
@@ -80,11 +99,11 @@ def _leave_one_out(method: Method, places: Floats, residuals: Floats) -> Floats:
     return errors
 
 
-def _outliers(method: Method, places: Floats, residuals: Floats) -> list[int]:
+def _outliers(method: Method, places: Floats, residuals: Floats, covariance: Markov | None) -> list[int]:
     """One at a time, since an outlier also spoils the prediction of its neighbours."""
     kept, flagged = np.arange(len(places)), list[int]()
     while len(kept) > 4 and len(flagged) < min(_MOST_OUTLIERS, max(1, len(places) // 4)):
-        errors = _leave_one_out(method, places[kept], residuals[kept])
+        errors = _leave_one_out(method, places[kept], residuals[kept], covariance)
         if np.isnan(errors).any():  # the rim of a surface
             errors = np.where(np.isnan(errors), _leave_one_out("plane", places[kept], residuals[kept]), errors)
         worst = int(np.argmax(np.nan_to_num(np.abs(errors))))

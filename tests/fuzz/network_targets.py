@@ -7,6 +7,7 @@ from rover import RoverError
 from rover.formats.network.reader import read_measurements
 from rover.formats.network.writer import point_rows, residual_rows
 from rover.formats.points.options import ReadOptions
+from rover.geodesy.pack import load_pack
 from rover.office.adjust.level import check_levelling, levelling_summary
 from rover.office.adjust.network import adjust_network
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
@@ -27,7 +28,7 @@ def levelling(data):
 def network(data):
     with suppress(RoverError):
         found = read_measurements(io.BytesIO(data), "fuzz", ReadOptions(), [], (), "ln02")
-        adjustment = adjust_network(found, KNOWN, [], HeightFrame("ln02", "LN02"), Settings(), RULES)
+        adjustment = adjust_network(found, KNOWN, [], HeightFrame("ln02", "LN02"), Settings(), RULES, load_pack())
         list(point_rows(adjustment)), list(residual_rows(adjustment))
 
 

@@ -1,40 +1,107 @@
-"""Control points and rough places from a table or a .koo file. A point may have only a position or only a height."""
+"""Control points and rough places. Unlike other points, one may have only a height, or lie in a local grid."""
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import BinaryIO
 
 from rover.adjustment.earth import Earth
 from rover.adjustment.observations import GON, Unknown, Values
-from rover.formats.network.mes import ltop_columns, ltop_name
+from rover.formats.network.mes import ltop_columns
+from rover.formats.network.reader import text_lines
 from rover.formats.network.table import Table
-from rover.formats.points.table import Row
+from rover.formats.points.blocks import Row
+from rover.formats.points.options import ReadOptions
+from rover.formats.points.reader import PointReader
+from rover.formats.points.row_doubts import worded
 from rover.geodesy.errors import RoverError
+from rover.geodesy.frames import Frame
+from rover.survey.doubts import Weight, weighing
 from rover.survey.network.settings import GivenPoint
 
 _GEOID, _ETA, _XI = slice(76, 84), slice(90, 96), slice(96, 102)
 _CC = GON / 1e4
+# The file itself says that the number is not there. Anything else may be a slip, which the user can mend.
+_GAPS = ("no_coordinate", "no_height", "stand_in", "short_row")
+_HEIGHTS = (-100.0, 5000.0)
 
 
-def is_point_table(table: Table) -> bool:
-    return table.has(["name"]) and (table.has(["e", "n"]) or table.has(["h"]))
+def read_given(
+    file: BinaryIO, name: str, frame: Frame | None, chvrf_name: str, options: ReadOptions, notes: list[str]
+) -> list[GivenPoint]:
+    """`frame` is None where the heights may be in any: in a local grid, or as rough ones."""
+    lines = text_lines(file, options)
+    is_koo = next(filter(str.strip, lines), "").lstrip().startswith("$$P")
+    table = Table(file, name, options, [])
+    is_table = table.has(["name"]) and not is_koo
+    if is_table and table.has(["h"]) and not table.has(["e", "n"]) and not table.has_degrees:
+        points = dict(_heights_alone(table, frame, chvrf_name))
+    else:
+        lenient = options if frame else replace(options, columns={"frame": ""})
+        points = dict(
+            _placed(PointReader(file, frame or Frame("lv95", "ln02"), chvrf_name, lenient), name, notes, frame)
+        )
+    if not points:
+        raise RoverError("The file has a header but no points.")
+    if is_koo:
+        return [replace(point, plumb=_plumb(lines[line - 1], f"{name}:{line}")) for line, point in points.items()]
+    rows = {row[0]: row for row in table.rows if is_table}
+    return [_completed(point, table, rows[line]) if line in rows else point for line, point in points.items()]
 
 
-def read_given(table: Table, row: Row, koo_lines: list[str]) -> GivenPoint:
-    """`koo_lines` are those of the file, if it is LTOP's."""
-    origin, doubts = table.origin(row), table.doubts(row)
-    e, n, h = (table.number(row, axis) for axis in "enh")
-    if math.isnan(e) != math.isnan(n):
-        raise RoverError(f"{origin}: a coordinate is missing. Give both e and n, or neither.")
-    if e < n and n > 2e6 and table.title("e").lower().startswith("y"):  # a GIS has x to the east
-        e, n = n, e
-    sigmas = table.number(row, "sigma_position"), table.number(row, "sigma_h")
-    point = GivenPoint(table.text(row, "name", required=True), e, n, h, *sigmas, tuple(doubts))
-    if not koo_lines:
-        return point
-    line = koo_lines[row[0] - 1]
-    return replace(point, name=ltop_name(line[:10], line[10:14]), plumb=_plumb(line, origin))
+def _heights_alone(table: Table, frame: Frame | None, chvrf_name: str) -> Iterator[tuple[int, GivenPoint]]:
+    if frame:
+        table.choose_heights(frame.height)
+    for row in table.rows:
+        h, doubts = table.number(row, "h"), table.doubts(row)
+        if frame and not math.isnan(h):
+            check_frame(table.text(row, "frame"), frame.height_name(chvrf_name), table.origin(row))
+            if not _HEIGHTS[0] < h < _HEIGHTS[1]:
+                raise RoverError(f"{table.origin(row)}: {h:g} m is no Swiss height. Leave an unknown one empty.")
+        name, sigma = table.text(row, "name", required=True), table.number(row, "sigma_h")
+        h = math.nan if weighing(Weight.NO_NUMBER, doubts) else h
+        yield row[0], GivenPoint(name, h=h, sigma_h=sigma, doubts=tuple(doubts), epoch=table.epoch(row))
+
+
+def check_frame(cell: str, expected: str, origin: str) -> None:
+    stated = cell.upper().replace("NF02", "LN02").replace("RAN95", "LHN95")
+    stated = "LN02" if stated.startswith("LN02") else stated  # a local fit only brings heights nearer to it
+    if re.match(r"LN02|LHN95|CHVRF|\w+ ELLIPSOID|LOCAL", stated) and stated != expected.upper():
+        raise RoverError(f"{origin}: the file says its height is {cell}, not {expected}. Convert it, or mend --from.")
+
+
+def _placed(reader: PointReader, name: str, notes: list[str], frame: Frame | None) -> Iterator[tuple[int, GivenPoint]]:
+    if "name" not in reader.roles:
+        raise RoverError("No column names the points. Head one with `name`.")
+    if frame and reader.height_column.question:
+        raise RoverError(f"It is not clear which heights are in {reader.height_name}: {reader.height_column.question}.")
+    for batch in reader.batches():
+        nothing = [math.nan] * len(batch.lines)
+        columns = [batch.numbers[r].tolist() if r in batch.numbers else nothing for r in (*"enh", "sigma_h", "epoch")]
+        for at, (line, point, e, n, h, sigma, epoch) in enumerate(
+            zip(batch.lines, reader.texts(batch, "name"), *columns, strict=True)
+        ):
+            doubts = [doubt for doubt in batch.doubts[at] if doubt.code not in _GAPS]
+            slips = [doubt for doubt in weighing(Weight.NO_NUMBER, doubts) if doubt.code != "carried"]
+            if slips := slips + ([batch.undated[at]] if at in batch.undated else []):
+                raise RoverError(f"On {worded([replace(slips[0], weight=Weight.NO_NUMBER)], line)[0]}.")
+            if not point or math.isnan(e) != math.isnan(n):
+                raise RoverError(f"{name}:{line}: a point needs a name, and both e and n or neither.")
+            yield line, GivenPoint(point, e, n, h, sigma_h=sigma, doubts=tuple(doubts), epoch=epoch)
+    notes += [f"{name}: {note}" for note in reader.notes]
+
+
+def _completed(point: GivenPoint, table: Table, row: Row) -> GivenPoint:
+    """With the columns that only a network has use for."""
+    return replace(
+        point,
+        sigma_position=table.number(row, "sigma_position"),
+        g=table.number(row, "g"),
+        velocity=table.number(row, "velocity") / 1000,
+        sigma_velocity=table.number(row, "sigma_velocity") / 1000,
+        moves_alone=table.text(row, "movement") == "local",
+    )
 
 
 def _plumb(line: str, origin: str) -> tuple[float, float, float] | None:

@@ -1,6 +1,7 @@
 """What files or a job give to an adjustment."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 
 from rover.adjustment.observations import Observation
 from rover.formats.levelling.line import LevelledLine
@@ -20,6 +21,12 @@ class Measurements:
     epochs: dict[str, float] = field(default_factory=dict)
     frames: dict[str, str] = field(default_factory=dict)
     """The height frames that rows state, each with the first origin that does."""
+
+    def dated(self, epoch: float) -> "Measurements":
+        """What states an epoch of its own keeps it."""
+        own = {origin: stated for origin, stated in self.epochs.items() if not math.isnan(stated)}
+        lines = [replace(line, epoch=epoch) if math.isnan(line.epoch) else line for line in self.lines]
+        return replace(self, lines=lines, epochs={o.origin: epoch for o in self.observations} | own)
 
     def add(self, other: "Measurements") -> None:
         self.observations += other.observations

@@ -22,11 +22,6 @@ def is_mes(start: str) -> bool:
     return start.startswith("$$ME")
 
 
-def ltop_name(name: str, kind: str) -> str:
-    """LTOP tells points apart by name and type together."""
-    return name.strip() + kind.strip()
-
-
 @dataclass(frozen=True)
 class _Record:
     text: str
@@ -36,7 +31,7 @@ class _Record:
     def point(self) -> str:
         if not self.text[_NAME].strip():
             raise RoverError(f"{self.origin} has no name in columns 3 to 12.")
-        return ltop_name(self.text[_NAME], self.text[_TYPE])
+        return f"{self.text[_NAME].strip()} {self.text[_TYPE].strip()}".strip()  # as .koo files are read
 
     def number(self, columns: slice, default: float | None = None) -> float:
         cell = self.text[columns].strip()
@@ -181,7 +176,10 @@ def _fits(name: str, width: int = _NAME_WIDTH) -> bool:
 
 
 def ltop_columns(name: str) -> str:
-    """A long name runs on into the columns of the type."""
-    if not _fits(name, _NAME_WIDTH + 4) or ltop_name(name[:_NAME_WIDTH], name[_NAME_WIDTH:]) != name:
-        raise RoverError(f"LTOP cannot hold the name {name!r}: it takes 14 Western characters. Rename it.")
-    return name
+    """The last word of a long name goes into the columns of the type."""
+    stem, _, kind = name.rpartition(" ")
+    if _fits(name):
+        return name
+    if not (stem.strip() and _fits(stem) and _fits(kind, 4)):
+        raise RoverError(f"LTOP cannot hold the name {name!r}: it takes {_NAME_WIDTH} Western characters. Rename it.")
+    return f"{stem:<{_NAME_WIDTH}}{kind}"

@@ -1,8 +1,8 @@
 """Any file of observations, recognised by its content."""
 
 import re
-from collections.abc import Collection
-from contextlib import closing
+from collections.abc import Collection, Iterator
+from contextlib import closing, contextmanager
 from typing import BinaryIO
 
 from rover.formats.levelling import table as level_table
@@ -22,13 +22,20 @@ def read_measurements(
     file: BinaryIO, name: str, options: ReadOptions, notes: list[str], marks: Collection[str], height: str | None
 ) -> Measurements:
     """A digital level's lines are cut at `marks`. `height` is the system that GNSS heights should be in."""
-    try:
+    with naming(name):
         found = _read(file, name, options, notes, marks, height)
         if not (found.observations or found.lines or found.unusable):
             raise RoverError("The file holds no observations.")
+    return found
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """An error says which of several files it is about."""
+    try:
+        yield
     except RoverError as error:
         raise RoverError(str(error) if str(error).startswith(name) else f"{name}: {error}") from None
-    return found
 
 
 def text_lines(file: BinaryIO, options: ReadOptions) -> list[str]:

@@ -55,7 +55,7 @@ def network_report(adjustment: Adjustment, context: Context, language: str) -> b
         "final": vector_plan(adjustment, free, final),
         "changes": vector_plan(adjustment, {u: v for u, v in given.items() if roles[u] in ("new", "control")}, final),
     }
-    frame = adjustment.frame
+    frame, velocities = adjustment.frame, {Unknown("h", point.name): point.velocity for point in points}
     return render(
         "network_report.html",
         t=Words(language),
@@ -73,6 +73,8 @@ def network_report(adjustment: Adjustment, context: Context, language: str) -> b
         runs=list(adjustment.analyses.items())[: 1 if adjustment.settings.spatial else None],
         plans={part: network_plan(adjustment, part) for part in adjustment.analyses},
         vectors=vectors,
+        movement=vector_plan(adjustment, dict.fromkeys(velocities, 0.0), velocities),
+        corrected=[residual for residual in adjustment.residuals if not math.isnan(residual.gravity_correction)],
         pairs=_neighbours(adjustment),
         matrix=_session_matrix(adjustment),
         parameters=_session_parameters(adjustment),
@@ -133,7 +135,7 @@ def _session_parameters(adjustment: Adjustment) -> dict[str, dict[str, float]]:
     for analysis in adjustment.analyses.values():
         solution = analysis.final.solution
         for unknown in solution.columns:
-            if unknown.kind not in (*SPACE, "orientation") and unknown not in solution.undetermined:
+            if unknown.kind.startswith(("shift", "rotation", "scale")) and unknown not in solution.undetermined:
                 sessions[unknown.owner][unknown.kind] = solution.values[unknown]
     return sessions
 

@@ -6,11 +6,12 @@ import unicodedata
 from collections.abc import Sequence
 from typing import BinaryIO
 
+from rover.formats.points.blocks import Row
 from rover.formats.points.dates import date_order_of, read_epoch
 from rover.formats.points.headers import read_header
 from rover.formats.points.numbers import METRES_ACROSS, METRES_UP, CellError, Range, Spelling, is_missing, is_number
 from rover.formats.points.options import ReadOptions
-from rover.formats.points.table import Row, read_rows
+from rover.formats.points.table import read_rows
 from rover.formats.wording import OK
 from rover.geodesy.errors import RoverError
 from rover.survey.doubts import Doubt, Weight, carried
@@ -26,6 +27,10 @@ _WORDS = {
     "sigma_position": "sigmaposition sigmapos sigmalage sigmaen",
     "sigma_h": "sigmah sigmaheight sigmahohe",
     "g": "g gravity schwere",
+    "velocity": "velocity rate geschwindigkeit vitesse velocita up",
+    "sigma_velocity": "sigmavelocity sigmarate",
+    "movement": "movement",
+    "verdict": "verdict",
     "status": "status",
     "warning": "warning",
 }
@@ -37,6 +42,7 @@ _UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0}
 _SMALL = Range(0, 999)
 _SIZES = {"e": METRES_ACROSS, "n": METRES_ACROSS, "h": METRES_UP, "dh": Range(0, 5000), "length": Range(0, 1e6)}
 _SIZES |= {"sigma": _SMALL, "sigma_position": _SMALL, "sigma_h": _SMALL, "setups": Range(0, 1e4), "g": Range(9e5, 1e6)}
+_SIZES |= {"velocity": _SMALL, "sigma_velocity": _SMALL}
 _HEADER_WITHIN = 30
 
 
@@ -44,6 +50,7 @@ def _meaning(header: str) -> tuple[str | None, float]:
     """A column's role, and its unit in metres."""
     spelt = header[:100].replace("Δ", "d").replace("σ", "sigma")
     words = re.findall(r"[a-z0-9]+", unicodedata.normalize("NFKD", spelt).encode("ascii", "ignore").decode().lower())
+    words = words[:-2] if words[-2:] in (["mm", "yr"], ["mm", "a"]) else words  # velocities have no other unit
     unit = words.pop() if len(words) > 1 and words[-1] in (*_UNITS, "mgal") else "m"
     return _ROLE_OF_WORD.get("".join(words)) or _POINT_ROLES.get(read_header(header).role or ""), _UNITS.get(unit, 1.0)
 
@@ -91,14 +98,16 @@ class Table:
     def choose_heights(self, system: str) -> None:
         """Of several columns of heights, that whose header names this system. One that names another will not do."""
         named = {column: read_header(self.header[column]).system for column in self._columns.get("h", ())}
+        vague = (None,) if system == "ellipsoid" else (None, "physical")
         fitting = [column for column in named if named[column] and system.startswith(str(named[column]))]
-        if named and not (fitting := fitting or [column for column in named if not named[column]]):
+        if named and not (fitting := fitting or [column for column in named if named[column] in vague]):
             raise RoverError(f"{self.name}: {self.header[min(named)]!r} are not heights in {system}. Check --from.")
         if named:
             self._columns["h"] = fitting
 
-    def title(self, role: str) -> str:
-        return self.header[self._column(role)] if role in self._columns else ""
+    @property
+    def has_degrees(self) -> bool:
+        return any(read_header(cell).role in ("lat", "lon") for cell in self.header)
 
     def origin(self, row: Row) -> str:
         return f"{self.name}:{row[0]}"
@@ -152,4 +161,6 @@ class Table:
         status, caution = self.text(row, "status"), self.text(row, "warning")
         is_ours = self.has(["status", "warning"])
         withheld = [carried(status, Weight.NO_NUMBER)] if is_ours and status.lower() not in ("", OK) else []
-        return withheld + ([carried(caution)] if caution else [])
+        verdict = self.text(row, "verdict").lower()
+        said = [caution, verdict if verdict in ("suspect", "rejected") and verdict not in caution else ""]
+        return withheld + [carried(text) for text in said if text]

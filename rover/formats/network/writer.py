@@ -1,32 +1,25 @@
 """An adjustment's files: its points, its residuals, and its input for LTOP."""
 
-import csv
-import io
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 
 from rover.adjustment.observations import GON, SessionCoordinate, Unknown
 from rover.adjustment.quality import Axes
 from rover.formats.network.given import write_koo
 from rover.formats.network.mes import write_mes
-from rover.formats.points.numbers import is_number
 from rover.formats.points.sheet import epoch_text, number_text
 from rover.formats.wording import status_text, warning_text
+from rover.geodesy.errors import RoverError
 from rover.survey.network.result import Adjustment, kind_of
 
 
-def csv_bytes(rows: Iterable[list[str]]) -> bytes:
-    """Text that a spreadsheet would run gets an apostrophe."""
-    text = io.StringIO()
-    guarded = ([f"'{c}" if c.startswith(("=", "+", "-", "@")) and not is_number(c) else c for c in row] for row in rows)
-    csv.writer(text, lineterminator="\n").writerows(guarded)
-    return text.getvalue().encode()
-
-
 def point_rows(adjustment: Adjustment) -> Iterator[list[str]]:
-    """With the header. Lengths are in metres and bearings in gon."""
+    """With the header. Lengths are in metres and bearings in gon, and velocities in mm/yr."""
+    moves = adjustment.settings.epoch is not None
     yield [
         *("name", "e", "n", "h", "sigma_position", "sigma_h", "na", "nh", "verdict", "role"),
+        *(("velocity", "sigma_velocity", "movement") if moves else ()),
         *("sigma_minor", "sigma_bearing", "nb", "na_bearing", "frame", "epoch", "status", "warning"),
     ]
     frame, nothing = adjustment.frame, Axes(math.nan)
@@ -37,6 +30,11 @@ def point_rows(adjustment: Adjustment) -> Iterator[list[str]]:
         yield [
             *(point.name, *(number_text(point.coordinates.get(axis, math.nan), 5) for axis in "enh")),
             *(*(number_text(figure, 6) for figure in figures), point.verdict, point.role),
+            *(
+                (*(number_text(v * 1000, 4) for v in (point.velocity, point.sigma_velocity)), point.movement)
+                if moves
+                else ()
+            ),
             *(text for axes in (ellipse, rectangle) for text in (number_text(axes.b, 6), _bearing(axes))),
             *(frame.name, epoch_text(frame.epoch), status_text(point.doubts), warning_text(point.doubts) or ""),
         ]
@@ -50,7 +48,7 @@ def residual_rows(adjustment: Adjustment) -> Iterator[list[str]]:
     """With the header. `name` is the point that was occupied or sighted."""
     yield [
         *("session", "name", "from", "kind", "unit", "value", "sigma", "v", "z", "w", "nabla", "blunder"),
-        *("w_robust", "verdict", "origin", "warning"),
+        *("w_robust", "gravity_correction", "verdict", "origin", "warning"),
     ]
     for residual in adjustment.residuals:
         o = residual.observation
@@ -72,7 +70,13 @@ def residual_rows(adjustment: Adjustment) -> Iterator[list[str]]:
                 nabla,
                 blunder,
             ),
-            *(number_text(residual.w_robust, 2), residual.verdict, o.origin, warning_text(residual.doubts) or ""),
+            *(
+                number_text(residual.w_robust, 2),
+                number_text(residual.gravity_correction, 6),
+                residual.verdict,
+                o.origin,
+                warning_text(residual.doubts) or "",
+            ),
         ]
 
 
@@ -88,4 +92,12 @@ def ltop_files(adjustment: Adjustment) -> tuple[bytes, bytes]:
     koo = write_koo(
         [point.name for point in adjustment.points], {**adjustment.start, **controls}, adjustment.earth, title
     )
-    return write_mes(adjustment.measured, title), koo
+    if adjustment.settings.epoch is not None:
+        raise RoverError("LTOP's files have no place for epochs. Leave --mes out of a kinematic adjustment.")
+    # LTOP knows no gravity, so a levelled line goes to it as a difference of normal heights.
+    corrected = {
+        id(r.measured): replace(r.measured, value=r.measured.value + r.gravity_correction, sigma=r.observation.sigma)
+        for r in adjustment.residuals
+        if not math.isnan(r.gravity_correction)
+    }
+    return write_mes([corrected.get(id(o), o) for o in adjustment.measured], title), koo

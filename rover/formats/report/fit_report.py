@@ -21,6 +21,11 @@ def _sets(report: FitReport) -> list[tuple[str, Errors]]:
 def fit_summary(report: FitReport) -> list[str]:
     fit = report.fit
     lines = [f"{fit.name}: a {fit.method} on {len(fit.points)} points, sigma {_millimetres(fit.sigma)} mm"]
+    if markov := fit.covariance:
+        lines.append(
+            f"Covariance: signal {_millimetres(markov.sigma)} mm, length {markov.length:.0f} m, "
+            f"noise {_millimetres(markov.noise)} mm. The sigma varies from place to place."
+        )
     for title, errors in _sets(report):
         beyond = len(errors.points) - len(errors.known)
         lines.append(

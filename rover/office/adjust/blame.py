@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rover.adjustment.blunders import Blunder, Suspect
-from rover.adjustment.observations import GON, Between, Coordinate, Observation, SessionCoordinate, Unknown
+from rover.adjustment.observations import GON, VELOCITY, Between, Coordinate, Observation, SessionCoordinate, Unknown
 from rover.adjustment.procedure import Analysis
 from rover.geodesy.arrays import Floats
 from rover.survey.checks import Verdict
@@ -14,6 +14,7 @@ from rover.survey.network.result import AdjustedPoint, Finding, Residual, kind_o
 from rover.survey.rules import Rules
 
 _MOST_NAMED = 6
+_SYMBOLS = {"e": "E", "n": "N", "h": "H", VELOCITY: "dH/dt"}
 # A quotient is only called too large if chance would explain it less often than this.
 _CHANCE, _LARGEST_QUOTIENT = 0.01, 1.2
 
@@ -62,6 +63,8 @@ def _name(culprit: Observation | Unknown) -> str:
 
 
 def _size(suspect: Suspect, culprit: Observation | Unknown) -> str:
+    if isinstance(culprit, Unknown) and culprit.kind == VELOCITY:
+        return f"{suspect.size * 1000:+.2f} mm/yr"
     if isinstance(culprit, Observation) and culprit.is_angle:
         return f"{suspect.size / GON * 1e4:+.0f} cc"
     return f"{suspect.size * 1000:+.1f} mm"
@@ -72,7 +75,7 @@ def _listed(suspects: list[tuple[Suspect, Observation | Unknown]]) -> str:
     for suspect, culprit in suspects[:_MOST_NAMED]:
         axis = culprit.kind if isinstance(culprit, Unknown) else culprit.axis if isinstance(culprit, Coordinate) else ""
         origin = f"({culprit.origin})" if isinstance(culprit, Observation) else ""
-        texts.append(" ".join(filter(None, (_name(culprit), axis.upper(), _size(suspect, culprit), origin))))
+        texts.append(" ".join(filter(None, (_name(culprit), _SYMBOLS.get(axis), _size(suspect, culprit), origin))))
     return " | ".join(texts) + (" | …" if len(suspects) > _MOST_NAMED else "")
 
 
@@ -92,7 +95,7 @@ def _worded(blunder: Blunder, observations: Sequence[Observation]) -> Doubt:
     ((suspect, culprit),) = suspects
     size = _size(suspect, culprit)
     if isinstance(culprit, Unknown):
-        return warning("blunder_known", axis=culprit.kind.upper(), point=culprit.owner, size=size, w=w)
+        return warning("blunder_known", axis=_SYMBOLS[culprit.kind], point=culprit.owner, size=size, w=w)
     if isinstance(culprit, SessionCoordinate):
         axis, point, session = culprit.axis.upper(), culprit.point, culprit.session
         return warning("blunder_session", axis=axis, point=point, session=session, where=culprit.origin, size=size, w=w)

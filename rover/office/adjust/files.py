@@ -2,7 +2,7 @@
 
 import hashlib
 import io
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from rover.adjustment.observations import GON
@@ -13,14 +13,20 @@ from rover.geodesy.errors import RoverError
 
 
 def read_files(
-    paths: Sequence[Path], options: ReadOptions, marks: Collection[str], notes: list[str], height: str | None = None
+    paths: Sequence[Path],
+    options: ReadOptions,
+    marks: Collection[str],
+    notes: list[str],
+    height: str | None = None,
+    epochs: Mapping[Path, float] | None = None,
 ) -> Measurements:
     found, seen = Measurements(), dict[bytes, Path]()
     for path in paths:
         name = path.name if [other.name for other in paths].count(path.name) == 1 else str(path)
         with path.open("rb") as opened:
             file = opened if opened.seekable() else io.BytesIO(opened.read())
-            found.add(read_measurements(file, name, options, notes, marks, height))
+            read = read_measurements(file, name, options, notes, marks, height)
+            found.add(read.dated(epochs[path]) if epochs and path in epochs else read)
             file.seek(0)
             digest = hashlib.file_digest(file, "sha256").digest()
         if digest in seen:

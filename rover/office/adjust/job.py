@@ -61,7 +61,7 @@ def adjust_job(
 ) -> JobNetwork:
     """`further` observations join the job's, and `known` points outrank the job's own."""
     frame, heights = job_frame(view, chosen)
-    fixed = [o for o in view.occupations if o.fix == Quality.FIXED]
+    fixed = _counting(view, frame)
     visits, rows = visits_of(fixed, view.models, frame, False)
     each, doubts = {}, {}
     for o, visit, (e, n, h, *_) in zip(fixed, visits, rows, strict=True):
@@ -93,12 +93,27 @@ def adjust_job(
     controls = {point.name: _control(point, frame, heights, view) for point in view.known if point.name in names}
     controls |= {point.name: point for point in known}
     untied = _untie(found, sessions, [point for point in controls.values() if point.name not in settings.released])
-    adjustment = adjust_network(found, list(controls.values()), places, heights, settings, view.rules)
+    adjustment = adjust_network(found, list(controls.values()), places, heights, settings, view.rules, view.models.pack)
     network = JobNetwork(adjustment, frame, sessions, each, untied["h"] if settings.sessions != "none" else reached)
     _carry_findings(network, view, untied)
     if left_out:
-        adjustment.findings.append(Finding("accepted", note("left_out", count=len(left_out))))
+        adjustment.findings.append(Finding("accepted", note("occupations_unused", count=len(left_out))))
     return network
+
+
+def _counting(view: JobView, frame: Frame) -> list[Occupation]:
+    """The fixed ones that the job itself counts. Of one stay that was solved against several bases, the best."""
+    by_request, settings = {o.request: o for o in view.occupations}, view.job.settings
+    alike = [replace(o, purpose="measure") for o in view.occupations]
+    tolerance, counting = view.rules.tolerance(settings.category, settings.level), []
+    for point in evaluate(alike, view.models, view.rules, tolerance, frame, False).points:
+        weights, kept = point.assessment.weights_position, list[Occupation]()
+        made = [o for o, weight in zip(point.occupations, weights, strict=True) if weight or not any(weights)]
+        for o in sorted(made, key=lambda o: o.sigma_h):
+            if o.fix == Quality.FIXED and not any(o.start <= other.end and other.start <= o.end for other in kept):
+                kept.append(by_request[o.request])
+        counting += kept
+    return counting
 
 
 def _origin(occupation: Occupation) -> str:

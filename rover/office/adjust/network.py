@@ -6,11 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rover.adjustment.observations import HEIGHT, PLAN, HeightDifference, Observation, Unknown
+from rover.adjustment.potential import PotentialDifference
 from rover.adjustment.procedure import Analysis, analyse
 from rover.adjustment.quality import qualities
 from rover.formats.network.measurements import Measurements
 from rover.geodesy.errors import RoverError
+from rover.geodesy.pack import ModelPack
 from rover.office.adjust.blame import blame
+from rover.office.adjust.kinematic import take_velocities
 from rover.office.adjust.prepare import Prepared, parts_of, prepare
 from rover.office.adjust.verdicts import against_tolerances, general_findings, pass_on_doubts
 from rover.survey.checks import Verdict
@@ -30,6 +33,7 @@ def adjust_network(
     frame: HeightFrame,
     settings: Settings,
     rules: Rules,
+    pack: ModelPack,
 ) -> Adjustment:
     if frame.system == "ellipsoid" and (
         found.lines or any(o.group in ("levelling", "zenith_angles") for o in found.observations)
@@ -37,7 +41,7 @@ def adjust_network(
         raise RoverError(
             "Levelling and zenith angles follow the geoid, not the ellipsoid. Name a height system, as in lv95+ln02."
         )
-    prepared = prepare(found, known, places, frame, settings, rules)
+    prepared = prepare(found, known, places, frame, settings, rules, pack)
     points = _points(prepared, known, settings, rules)
     measured = {id(result): observation for observation, result in prepared.pairs}
     observations = [observation for observation, _ in prepared.pairs]
@@ -54,6 +58,9 @@ def adjust_network(
             adjustment.findings.extend(blame(analysis, parts, points, residuals, rules))
     for point in points.values():
         _complete(point, prepared, settings)
+    if settings.epoch is not None:
+        take_velocities(adjustment, prepared.control)
+    for point in points.values():
         against_tolerances(point, rules)
     adjustment.findings.extend(pass_on_doubts(prepared, points, frame) + general_findings(adjustment, prepared))
     adjustment.findings.sort(key=lambda finding: -VERDICTS.index(finding.verdict))
@@ -136,5 +143,6 @@ def _residuals(analysis: Analysis, measured: dict[int, Observation], adjustment:
         if adjustment.settings.planned:
             v = w = blunder = w_robust = math.nan
             verdict = "accepted" if z else "incomplete"
-        residuals.append(Residual(o, measured.get(id(o), o), v, z, w, nabla, blunder, w_robust, verdict))
+        correction = o.correction(final.solution.values) if isinstance(o, PotentialDifference) else math.nan
+        residuals.append(Residual(o, measured.get(id(o), o), v, z, w, nabla, blunder, w_robust, verdict, correction))
     return residuals

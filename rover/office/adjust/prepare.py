@@ -26,6 +26,9 @@ from rover.adjustment.sights import Direction, Distance, Sight
 from rover.formats.levelling.line import LevelledLine
 from rover.formats.network.measurements import Measurements
 from rover.geodesy.errors import RoverError
+from rover.geodesy.pack import ModelPack
+from rover.office.adjust.gravity import NORMAL_HEIGHTS, with_gravity
+from rover.office.adjust.kinematic import dated, with_velocities
 from rover.office.adjust.weights import weighted
 from rover.survey.doubts import Doubt
 from rover.survey.network.result import label_of
@@ -66,22 +69,32 @@ def prepare(
     frame: HeightFrame,
     settings: Settings,
     rules: Rules,
+    pack: ModelPack,
 ) -> Prepared:
     observations, unusable = _chosen(found, settings)
+    if settings.epoch is not None:
+        observations = dated(
+            observations, found.epochs | {line.origin: line.epoch for line in found.lines}, settings.epoch
+        )
     named = {name for o in observations for name in o.points}
     if stray := set(settings.released) - {point.name for point in known if point.name in named}:
         raise RoverError(f"--new takes known points of this network, which {', '.join(sorted(stray))} is not.")
     points = [point for point in (*places, *known) if point.name in named]
     given = {Unknown(axis, point.name): value for point in points for axis, value in point.coordinates().items()}
     control = _control([p for p in known if p.name in named and p.name not in settings.released], settings)
+    if settings.epoch is not None:
+        control = with_velocities(control, known, observations)
 
     start: Values
     if settings.planned:  # of a plan's values, only a session's coordinates can be meant
         start = approximate([o for o in observations if isinstance(o, SessionCoordinate) and abs(o.value) > 1], given)
     else:
-        # What a session measured is nearer than any rough place.
+        # What was measured is nearer than any rough place.
         seen = {Unknown(o.axis, o.point) for o in observations if isinstance(o, SessionCoordinate)}
+        seen |= {Unknown("h", name) for o in observations if isinstance(o, HeightDifference) for name in o.points}
         start = approximate(observations, {u: v for u, v in given.items() if u not in seen or u in control.values})
+        if given.keys() - start.keys():
+            start = approximate(observations, given | start)
     outside = frame.system is not None and _is_outside(start, observations)
     plumbs = {p.name: Plumb(*p.plumb, convergence_at(p.e, p.n)) for p in points if p.plumb and not math.isnan(p.e)}
     earth = swiss_earth(plumbs, settings.refraction) if frame.system and not outside else Earth()
@@ -91,6 +104,9 @@ def prepare(
         start = approximate([o for o in observations if isinstance(o, Direction)], start)
     observations = [weighted(o, start, rules, settings) for o in observations]
     results, start = _reduced_until_settled(observations, start, control, earth, settings)
+    if frame.system in NORMAL_HEIGHTS:
+        measured = {point.name: point.g for point in points if not math.isnan(point.g)}
+        results = with_gravity(results, start, measured, frame.system, pack)
     doubts = found.doubts | {line.origin: list(line.doubts) for line in found.lines}
     return Prepared(list(zip(observations, results, strict=True)), start, earth, control, doubts, unusable, outside)
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 from rover.formats.catalogue import Words
 from rover.formats.levelling.line import Levelling
-from rover.survey.network.result import VERDICTS, Adjustment
+from rover.survey.network.result import VERDICTS, Adjustment, label_of
 
 _MOST_FINDINGS = 20
 
@@ -25,6 +25,12 @@ def summary(adjustment: Adjustment, levelling: Levelling | None) -> list[str]:
             quotients = ", ".join(f"{group.name.replace('_', ' ')} {group.quotient:.2f}" for group in groups)
             if groups and not settings.planned and (line := f"  Sigma quotients, {run}: {quotients}.") != lines[-1]:
                 lines.append(line)
+    if corrected := [r for r in adjustment.residuals if not math.isnan(r.gravity_correction)]:
+        most = max(corrected, key=lambda residual: abs(residual.gravity_correction))
+        lines.append(
+            f"Gravity corrected {len(corrected)} lines, {label_of(most.observation)} most: by "
+            f"{most.gravity_correction * 1000:+.1f} mm. --residuals lists each."
+        )
     if levelling and not levelling.passes:
         lines.append(f"The lines do not pass the checks of {levelling.grade} levelling: see `rover level`.")
     for finding in adjustment.findings[:_MOST_FINDINGS]:

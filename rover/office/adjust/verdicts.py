@@ -9,8 +9,8 @@ from rover.survey.network.result import AdjustedPoint, Adjustment, Finding, labe
 from rover.survey.network.settings import HeightFrame
 from rover.survey.rules import Rules
 
-# Gravity in Switzerland departs from normal by up to about this share, and a levelled climb is off by as much.
-_GRAVITY_ANOMALY = 1e-4
+# Gravity changes a levelled climb by up to a ten-thousandth, so below these metres it does not matter.
+_FLAT = 3.0
 
 
 def against_tolerances(point: AdjustedPoint, rules: Rules) -> None:
@@ -46,9 +46,6 @@ def pass_on_doubts(prepared: Prepared, points: dict[str, AdjustedPoint], frame: 
         if result is None and all(points[name].place for name in observation.points):
             doubts.append(warning("not_reduced", what=label_of(observation), where=observation.origin))
             findings.append(Finding("suspect", doubts[-1]))
-        needs_gravity = frame.system not in (None, "ln02") and type(observation) is HeightDifference
-        if needs_gravity and abs(observation.value) * _GRAVITY_ANOMALY > observation.sigma:
-            doubts.append(warning("levelled_without_gravity"))
         for name in observation.points if doubts else ():
             for doubt in doubts if points[name].role != "fixed" or observation.group == "gnss" else ():
                 points[name].doubt(doubt)
@@ -72,6 +69,7 @@ def general_findings(adjustment: Adjustment, prepared: Prepared) -> list[Finding
         findings.append(Finding("suspect", warning("outside_lv95")))
         for point in adjustment.points:
             point.doubt(findings[-1].doubt)
+    findings += _without_gravity(adjustment)
     for part in adjustment.analyses:
         members = [point for point in adjustment.points if part in point.roles]
         controls = [point.name for point in members if point.roles[part] != "new"]
@@ -84,3 +82,17 @@ def general_findings(adjustment: Adjustment, prepared: Prepared) -> list[Finding
     if loose := [p.name for p in adjustment.points if p.verdict == "rejected" and p.roles.keys() - p.quality.keys()]:
         findings.append(Finding("rejected", warning("undetermined", points=" ".join(loose))))
     return findings
+
+
+def _without_gravity(adjustment: Adjustment) -> list[Finding]:
+    """Only LN02 adds up levelled differences as they are."""
+    plain = [r.observation for r in adjustment.residuals if type(r.observation) is HeightDifference]
+    names = dict.fromkeys(name for o in plain if len({*o.points}) > 1 for name in o.points)
+    heights = [p.coordinates["h"] for p in adjustment.points if p.name in names and "h" in p.coordinates]
+    if adjustment.frame.system in (None, "ln02") or not heights or max(heights) - min(heights) < _FLAT:
+        return []
+    doubt = warning("levelled_without_gravity") if adjustment.frame.system == "lhn95" else warning("levelled_unplaced")
+    for point in adjustment.points:
+        if point.roles.get("height", "fixed") != "fixed":
+            point.doubt(doubt)
+    return [Finding("accepted", doubt)]

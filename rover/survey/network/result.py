@@ -31,6 +31,10 @@ class AdjustedPoint:
     quality: dict[str, Quality] = field(default_factory=dict)
     """These three by "plan" and "height", as far as it was observed in them."""
     coordinates: dict[str, float] = field(default_factory=dict)
+    velocity: float = math.nan
+    sigma_velocity: float = math.nan
+    """In metres a year."""
+    movement: Literal["", "insignificant", "significant", "local"] = ""
     verdict: Verdict = "accepted"
     doubts: list[Doubt] = field(default_factory=list)
 
@@ -66,6 +70,8 @@ class Residual:
     w_robust: float
     """In the robust free run."""
     verdict: Verdict
+    gravity_correction: float
+    """What turns a levelled difference into one of normal heights; NaN where none was made."""
     doubts: list[Doubt] = field(default_factory=list)
 
 

@@ -23,6 +23,13 @@ class GivenPoint:
     doubts: tuple[Doubt, ...] = ()
     plumb: tuple[float, float, float] | None = None
     """The geoid in metres, and ξ and η in radians."""
+    epoch: float = math.nan
+    g: float = math.nan
+    """Measured gravity, in mGal."""
+    velocity: float = math.nan
+    sigma_velocity: float = math.nan
+    """In metres a year."""
+    moves_alone: bool = False
 
     def coordinates(self) -> dict[str, float]:
         return {
@@ -51,6 +58,8 @@ class Settings:
     level: int = 3
     planned: bool = False
     spatial: bool = False
+    epoch: float | None = None
+    """The reference epoch of a kinematic adjustment."""
     released: tuple[str, ...] = ()
     """Known points that are adjusted as new ones."""
     excluded: tuple[str, ...] = ()

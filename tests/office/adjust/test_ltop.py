@@ -41,7 +41,7 @@ def planned():
     frame = height_frame("lv95+ln02", pack)
     found = read_files([folder / "mesures.mes"], ReadOptions(), (), [])
     known = read_points(folder / "coordonnees.coo", frame, pack, ReadOptions(), [])
-    return adjust_network(found, known, [], frame, Settings(planned=True, released=NEW), load_rules())
+    return adjust_network(found, known, [], frame, Settings(planned=True, released=NEW), load_rules(), pack)
 
 
 def test_the_listing_s_points_and_observations_come_out_to_their_printed_digits(rover, listing, tmp_path):

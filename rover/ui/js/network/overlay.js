@@ -26,7 +26,7 @@ export function networkOverlay(scope, map) {
     if (job !== askedFor || scope.signal.aborted) return;
     if (!network && !answer.error) show(answer.points);
     network = answer.error ? null : answer;
-    if (!job.occupations?.length && answer.error?.status) put(panel, h("p.soft", {}, t("network.empty")));
+    if (!job.points.length && answer.error?.status) put(panel, h("p.soft", {}, t("network.empty")));
     else put(panel, network ? content() : h("p.bad", {}, answer.error.message));
     map.draw();
   }
