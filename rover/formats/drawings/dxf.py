@@ -21,7 +21,7 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from rover.formats.drawings.builder import Builder
 from rover.formats.drawings.cadastre import geobau_code, geobau_kind
 from rover.formats.drawings.dxf_shapes import Shape, Shapes
-from rover.formats.drawings.frames import position_of_code, stated_position
+from rover.formats.drawings.frames import position_of_code, stated_in
 from rover.formats.drawings.model import Layer, Reference, Text
 from rover.formats.drawings.records import clean
 from rover.geodesy.errors import RoverError
@@ -54,7 +54,8 @@ def read_dxf(content: bytes, builder: Builder) -> None:
         document = _load(content)
         space = document.modelspace()
         unit, metres = _unit(document, builder)
-        builder.state(Reference(_position(document), unit=unit))
+        stated = stated_in(document.header.custom_vars.get(STATEMENT)) or Reference(_position(document))
+        builder.state(replace(stated, unit=unit))
         builder.layers = _layers(document)
     except Exception as error:  # ezdxf meets a damaged file with whatever error comes first
         reason = clean(str(error))[:120] if isinstance(error, DXFError) else "its structure is wrong"
@@ -108,8 +109,6 @@ def _unit(document: Document, builder: Builder) -> tuple[str | None, float]:
 
 
 def _position(document: Document) -> str | None:
-    if stated := stated_position(document.header.custom_vars.get(STATEMENT)):
-        return stated
     geodata = document.modelspace().get_geodata()
     # Not ezdxf's get_crs, which would hand the file's XML to a parser that expands entities.
     alias = geodata and re.search(

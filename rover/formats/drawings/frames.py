@@ -8,7 +8,7 @@ import numpy as np
 
 from rover.formats.drawings.model import WGS84, Drawing, Reference
 from rover.geodesy.arrays import Floats
-from rover.geodesy.epochs import format_epoch
+from rover.geodesy.epochs import checked_epoch, format_epoch
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import POSITION_COLUMNS, Frame, parse_frame
 from rover.geodesy.transformer import Transformer
@@ -35,6 +35,10 @@ _HEIGHT_NAMES = {
     r"CHVRF\S* zero-tide": "chvrf-zero-tide",
     r"CHVRF\S* geopotential": "geopotential",
 }
+_STATEMENT = re.compile(
+    r"Positions in (?P<position>[\w-]+)(, heights in (?P<name>[^,]+))?(, with the local fit (?P<fit>.+?))?"
+    r"(, at epoch (?P<epoch>[\d.]+))?\. Written by swiss-rover\."
+)
 _VERTICAL_CODES = {"5728": "LN02", "5729": "LHN95"}
 
 
@@ -96,10 +100,13 @@ def statement(reference: Reference) -> str:
     return ", ".join(parts) + ". Written by swiss-rover."
 
 
-def stated_position(text: str | None) -> str | None:
-    """Out of our own statement."""
-    found = re.fullmatch(r"Positions in ([\w-]+)[,.].*Written by swiss-rover\.", (text or "").strip(), re.DOTALL)
-    return found[1].lower() if found and found[1].lower() in POSITION_COLUMNS else None
+def stated_in(text: str | None) -> Reference | None:
+    """Out of our own statement, which is all that is left when a program has dropped the features' fields."""
+    found = _STATEMENT.fullmatch(" ".join((text or "")[:1000].split()))
+    if not found or found["position"].lower() not in POSITION_COLUMNS:
+        return None
+    epoch = checked_epoch(found["epoch"]) if found["epoch"] else None
+    return Reference(found["position"].lower(), height_named(found["name"] or ""), found["name"], epoch, found["fit"])
 
 
 def contradiction(reference: Reference, frame: Frame, frame_name: str) -> str | None:

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape, quoteattr
 
 from rover.formats.drawings.builder import Builder, number
-from rover.formats.drawings.frames import stated_position, statement
+from rover.formats.drawings.frames import stated_in, statement
 from rover.formats.drawings.model import WGS84, Export, Feature, Reference
 from rover.formats.drawings.records import FIELDS, Labels, caption, clean, record_of
 from rover.formats.drawings.xml_tree import parse_xml, text_of
@@ -16,7 +16,7 @@ _OUR_NAMESPACE = "https://swiss-rover.invalid/gpx/1"
 
 def read_gpx(content: bytes, builder: Builder) -> None:
     root = parse_xml(content)
-    builder.state(Reference(stated_position(root.findtext("metadata/desc")) or WGS84))
+    builder.state(stated_in(root.findtext("metadata/desc")) or Reference(WGS84))
     for waypoint in root.iterfind("wpt"):
         builder.point(_vertex(waypoint), _labels(waypoint, "waypoints", builder))
     for route in root.iterfind("rte"):

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape, quoteattr
 
 from rover.formats.drawings.builder import BROKEN, LARGEST_DRAWING, NOT_A_HEIGHT, Builder, number
-from rover.formats.drawings.frames import stated_position, statement
+from rover.formats.drawings.frames import stated_in, statement
 from rover.formats.drawings.model import WGS84, Area, Export, Line, Point, Reference
 from rover.formats.drawings.records import Labels, caption, clean, record_of
 from rover.formats.drawings.xml_tree import parse_xml, text_of
@@ -40,7 +40,7 @@ def read_kmz(content: bytes, builder: Builder) -> None:
 
 def read_kml(content: bytes, builder: Builder) -> None:
     root = parse_xml(content)
-    builder.state(Reference(stated_position(root.findtext("Document/description")) or WGS84))
+    builder.state(stated_in(root.findtext("Document/description")) or Reference(WGS84))
     _read_container(root, "", builder)
 
 

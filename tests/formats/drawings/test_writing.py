@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import subprocess
 from dataclasses import replace
 
@@ -179,3 +180,17 @@ def test_awkward_names_stay_text(format_name):
 def test_an_empty_job_is_a_valid_file(format_name):
     reference = simulated_job(format_name).reference
     assert read(written(Export(reference), format_name)[0]).points == []
+
+
+@pytest.mark.parametrize(
+    ("format_name", "fields"),
+    [
+        ("kml", rb"<ExtendedData>.*?</ExtendedData>"),
+        ("gpx", rb"<extensions>.*?</extensions>"),
+        ("dxf", rb"1000\n.*?\n"),
+    ],
+)
+def test_the_frame_is_known_after_a_program_dropped_the_fields(format_name, fields):
+    job = simulated_job(format_name, height="ln02", height_name="LN02", epoch=1993.0, fit="Thun, Süd")
+    drawing = read(re.sub(fields, b"", written(job, format_name)[0], flags=re.S))
+    assert replace(drawing.reference, unit=None) == job.reference and drawing.points[0].status is None
