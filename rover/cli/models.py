@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from rover.cli import options as o
+from rover.cli.refine import refine
 from rover.geodesy.errors import RoverError
 
 if TYPE_CHECKING:
@@ -111,6 +112,9 @@ def build(
     )
     check(folder)
     common.say([f"Use it with --models {folder}."])
+
+
+app.command()(refine)
 
 
 @app.command("export-proj")
