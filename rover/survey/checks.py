@@ -92,8 +92,8 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_woul
     sessions, due = _sessions([visit.occupation for visit in counted], rules)
     sizes = Counter(sessions)
     made = [visit.occupation for visit in counted]
-    across = [_a_priori(o, _without(o.sigma_position, o.rounding_position), rules.a_priori_position) for o in made]
-    up = [_a_priori(o, _without(o.sigma_h, o.rounding_h), rules.a_priori_height) for o in made]
+    across = [a_priori(o, _without(o.sigma_position, o.rounding_position), rules.a_priori_position) for o in made]
+    up = [a_priori(o, _without(o.sigma_h, o.rounding_h), rules.a_priori_height) for o in made]
     # The occupations of one session share their errors, so together they weigh as one.
     weights_across = [1 / (sigma * sigma * sizes[session]) for sigma, session in zip(across, sessions, strict=True)]
     weights_up = [1 / (sigma * sigma * sizes[session]) for sigma, session in zip(up, sessions, strict=True)]
@@ -162,7 +162,7 @@ def _is_static(made: Occupation) -> bool:
     return CHECKED in made.doubts and seconds >= _least_static_seconds(made) - 1
 
 
-def _a_priori(made: Occupation, sigma: float, least_of_rtk: float) -> float:
+def a_priori(made: Occupation, sigma: float, least_of_rtk: float) -> float:
     """A receiver's own sigma flatters it. A static session's is true, but knows nothing of centring and the tape."""
     return math.hypot(sigma, _SETTING_UP) if _is_static(made) else max(sigma, least_of_rtk)
 
