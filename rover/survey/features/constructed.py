@@ -169,7 +169,7 @@ def _beside(
     has_height = not np.isnan(ends[:, 2]).any()
     fixed = Frame(frame.position.replace(frame.datum, "etrs89") if frame.is_itrf else frame.position, frame.height)
     e, n, h = *ends.T[:2], ends[:, 2] if has_height else np.full(2, elevation)
-    moved = Transformer(PLANE, fixed, models=pack).transform(e=e, n=n, h=h)
+    moved = Transformer(PLANE, fixed, models=pack).transform(e=e, n=n, h=h, to_epoch=pack.reference_epoch)
     steps = (float(np.diff(getattr(moved, name))[0]) for name in fixed.columns)
     first, second, third = (start + step for start, step in zip(parent.coordinates, steps, strict=True))
     if has_height:

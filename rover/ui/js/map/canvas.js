@@ -5,7 +5,7 @@ import { listen } from "./gestures.js";
 import { View } from "./view.js";
 
 const TAP_REACH = 22;
-const SLOW_FRAME = 30;
+const SLOW_FRAME = 45;
 const AT_REST = 140;
 const MOST_PIXEL_RATIO = 2;
 const GLIDE = 0.3;
@@ -101,7 +101,8 @@ export class MapCanvas {
   paintGround() {
     const began = performance.now();
     this.owner.paintGround(this.cleared(this.ground), this.view);
-    this.cost = performance.now() - began;
+    // Until the next frame, since a canvas does its drawing after the calls have returned.
+    requestAnimationFrame(() => (this.cost = performance.now() - began));
     Object.assign(this, { painted: this.view.copy(), outdated: false });
     this.ground.style.transform = "";
   }
