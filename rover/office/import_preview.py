@@ -1,6 +1,7 @@
 """What importing a point file would do, for the user to see before anything is stored."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import BinaryIO
@@ -16,6 +17,8 @@ from rover.office.known_points import read_known_points
 from rover.survey.records import KnownPoint
 
 _ROWS_SHOWN, _LONGEST_CELL, _MOST_PLACES = 5, 60, 1000
+_OF_ROLES = re.compile(r"^Reading |--column (name|note)=")
+"""Notes that say in words what the preview shows."""
 _COORDINATES = ("e", "n", "lat", "lon", "x", "y", "z", "h")
 
 
@@ -30,6 +33,8 @@ class Preview:
     problem: str | None
     """Why nothing could be imported as the columns stand."""
     notes: list[str]
+    asks_for_height: bool
+    """The position is found, but no column is known to hold the height."""
 
     @property
     def places(self) -> list[tuple[float, float]]:
@@ -67,7 +72,8 @@ def preview_import(file: BinaryIO, frame: Frame, pack: ModelPack, options: ReadO
         [*frame.columns, *(role for role in ROLES if role not in _COORDINATES)],
         points,
         problem,
-        reader.notes if reader and not problem else [],
+        [note for note in reader.notes if not _OF_ROLES.search(note)] if reader and not problem else [],
+        bool(problem) and {*frame.columns} - roles.keys() == {"h"} and "h" not in options.columns,
     )
 
 

@@ -26,7 +26,7 @@ def read_drawing_points(file: BinaryIO, layers: tuple[str, ...], notes: list[str
     drawing = read_drawing(file)
     notes += map(Words().doubt, drawing.notes)
     shapes = {kind: len(getattr(drawing, kind)) for kind in ("lines", "areas", "surfaces", "texts")}
-    others = ", ".join(f"{count} {kind}" for kind, count in shapes.items() if count)
+    others = ", ".join(f"{kind} ({count})" for kind, count in shapes.items() if count)
     if not drawing.points:
         raise RoverError(f"The drawing holds no points{f', only {others}' if others else ''}.")
     if others:

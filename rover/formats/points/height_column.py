@@ -98,7 +98,11 @@ def _after_the_coordinates(table: Sampled, frame: Frame) -> HeightColumn:
         filled = [cell for cell in table.cells[at] if any(map(str.isalnum, cell))]
         numbers = [values for cell in filled if (values := possible_values(cell))]
         are_stand_ins = all(values[0] <= 0 for values in numbers)
-        if 2 * len(numbers) >= len(filled) and (_may_be_heights(filled) or are_stand_ins):
+        # Whole numbers before a column that looks more like heights are probably codes.
+        is_outdone = not _has_decimals(filled) and any(
+            _has_decimals(cells) and _may_be_heights(cells) for cells in table.cells[at + 1 : at + 2]
+        )
+        if 2 * len(numbers) >= len(filled) and (_may_be_heights(filled) or are_stand_ins) and not is_outdone:
             return HeightColumn(at)
     free = [at for at in range(at, len(table.cells)) if at not in table.roles.values()]
     return HeightColumn(None, question=_question(table, free, {}))
@@ -142,6 +146,10 @@ def _agreement(first: Sequence[str], second: Sequence[str]) -> set[bool]:
 
 def _is_copy(first: Sequence[str], second: Sequence[str]) -> bool:
     return _agreement(first, second) == {True}
+
+
+def _has_decimals(cells: Sequence[str]) -> bool:
+    return any("." in cell or "," in cell for cell in cells)
 
 
 def _is_geocentric(cells: Sequence[str]) -> bool:

@@ -18,7 +18,7 @@ from rover.formats.points.layout import find_layout
 from rover.formats.points.numbers import is_number
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.row_doubts import RowDoubts, Rows, unreadable
-from rover.formats.points.testimony import REMEDY, Testimony
+from rover.formats.points.testimony import Testimony
 from rover.formats.points.values import Values
 from rover.geodesy.arrays import Floats
 from rover.geodesy.errors import RoverError
@@ -52,7 +52,7 @@ class PointReader:
         table, shape, data = head.table, head.shape, [cells for _, cells in head.data]
         against = table.contradiction and table.contradiction(frame, self.height_name)
         if against and options.columns.get("frame") != "":
-            raise RoverError(f"{against.removesuffix('.')}: {REMEDY}")
+            raise RoverError(f"{against} If the file is mistaken, use --column frame=")
         if options.offset and not frame.is_projected:
             raise RoverError("--offset is for lv95 and lv03.")
         self._offset, self.has_geometry = options.offset, table.has_geometry

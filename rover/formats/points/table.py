@@ -23,6 +23,13 @@ Judge: TypeAlias = Callable[[list[list[str]]], tuple[int, ...]]
 """Scores how well a separator has split the first rows, or how well a worksheet fits."""
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")
+_NOT_READ = {
+    rb"\xd0\xcf\x11\xe0": "This is an old .xls workbook, or one with a password. Save it as xlsx or CSV.",
+    rb"PK.{28}mimetypeapplication/vnd\.oasis": "This is an OpenDocument file. Save it as xlsx or CSV.",
+    rb"\x1f\x8b": "This is a gzip archive. Unpack it first.",
+    rb"\$G[A-Z]{4},|swiss-rover recording|%  ?(GPST|UTC|program)": "This is a GNSS log. `rover process` reads it.",
+    rb".{60}C?RINEX VERS": "This is a RINEX file. `rover baseline` reads it.",
+}
 _SAMPLE_LINES, _ROWS_JUDGED = 100, 40
 
 
@@ -45,18 +52,20 @@ def open_table(file: BinaryIO, options: ReadOptions, notes: list[str], judge: Ju
     if file.seek(0, 2) > LARGEST_FILE:
         raise RoverError(f"The file is larger than {size_text(LARGEST_FILE)}. Split it.")
     file.seek(0)
-    magic = file.read(4)
+    magic = file.read(100)
     file.seek(0)
-    if magic == b"\xd0\xcf\x11\xe0":
-        raise RoverError("This is an old .xls workbook, or one with a password. Save it as xlsx or CSV.")
+    for mark, refusal in _NOT_READ.items():
+        if re.match(mark, magic, re.DOTALL):
+            raise RoverError(refusal)
     if recognise(file) not in (None, "geojson"):
         from rover.formats.points.drawing import read_drawing_points  # its readers would slow every other file's start
 
         return read_drawing_points(file, options.layers, notes)
     if options.layers:
         raise RoverError("--layer is for drawings, and this file has no layers.")
+    is_for_points = judge is None
     judge = judge or (lambda rows: _judge_as_points(rows, options.columns))
-    if magic == b"PK\x03\x04":
+    if magic.startswith(b"PK\x03\x04"):
         return Table(blocks_of(xlsx.read_xlsx(file, options.sheet, notes, judge)))
     encoding = options.encoding or detect_encoding(file, notes)
     file.seek(0)
@@ -68,6 +77,8 @@ def open_table(file: BinaryIO, options: ReadOptions, notes: list[str], judge: Ju
         return geojson.read_geojson(file, encoding)
     if start.startswith(("$$PK", "$$PE")):
         return koo.read_koo(lambda: read_lines(file, encoding), start, notes)
+    if start.startswith("$$ME") and is_for_points:
+        raise RoverError("This is an LTOP file of observations. `rover adjust` reads it.")
     if gsi.is_gsi(start):
         return gsi.read_gsi(lambda: read_lines(file, encoding), start, options, notes)
     return _text_table(file, encoding, start, options, judge)

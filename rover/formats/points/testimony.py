@@ -19,7 +19,7 @@ from rover.geodesy.frames import Frame
 from rover.geodesy.outcome import Caution, Reason
 from rover.survey.doubts import Doubt, Weight, carried, no_number, of_geodesy, warning
 
-REMEDY = "correct the frame, or use --column frame="
+_REMEDY = "correct the frame, or use --column frame="
 
 _NOT_ACCEPTED = ("incomplete", "suspect", "rejected")
 _FIX_WORDS = {
@@ -74,7 +74,9 @@ class Testimony:
         self._is_believed = chosen.get("frame") != ""
 
         self._fix_columns = [roles[role] for role in ("fix", "status") if role in roles]
-        if not (self.is_ours or "warning" in roles or "status" in chosen):  # a user's own, such as found or lost
+        self._status_withholds = self.is_ours or "status" in chosen
+        is_like_ours = "status" in roles and OK in sample[roles["status"]] and {"warning", "frame"} & roles.keys()
+        if not (self._status_withholds or is_like_ours):  # a user's own, such as found or lost
             roles.pop("status", None)
         if self.is_beside:
             for role in {"frame", "epoch", "sigma_h", "fit"} - chosen.keys():
@@ -109,13 +111,13 @@ class Testimony:
     def check_title(self, text: str) -> None:
         """For what holds for the whole file."""
         if self._is_believed and (against := contradiction(text, self._frame, self._chvrf_name, self._of_height)):
-            raise RoverError(f"In its title or heading, {against}: {REMEDY}")
+            raise RoverError(f"In its title or heading, {against}: {_REMEDY}")
 
     def add_conflicts(self, columns: Sequence[Sequence[str]], doubts: RowDoubts) -> None:
         for at in self._stating:
             for (cell,), rows in grouped(columns[at]).items():
                 if against := self._against(cell.strip()):
-                    doubts.add(unreadable(f"{against}: {REMEDY}"), rows)
+                    doubts.add(unreadable(f"{against}: {_REMEDY}"), rows)
         if "fit" in self._roles:
             for (cell,), rows in grouped(columns[self._roles["fit"]]).items():
                 if (cell.strip() or None) != self.fit:
@@ -150,7 +152,8 @@ class Testimony:
         cautions = warned.split("; ") if warned else []
         if self.is_beside:
             reasons, cautions = [], [text for text in (*reasons, *cautions) if text not in _OF_THE_ROUTE]
-        doubts = [carried(text, Weight.NO_NUMBER) for text in reasons] + [carried(text) for text in cautions]
+        weight = Weight.NO_NUMBER if self._status_withholds else Weight.WARNING
+        doubts = [carried(text, weight) for text in reasons] + [carried(text) for text in cautions]
         verdict = said.get("verdict", "").lower()
         if verdict in _NOT_ACCEPTED and verdict not in warned.lower():
             doubts.append(warning(verdict))

@@ -45,7 +45,7 @@ async def preview_known(frame: str, request: Request, options: FileOptions, serv
         preview = preview_import(body, parse_frame(frame), service.pack, options)
         heights = [point.h for point in preview.points if point.h is not None]
         span = {"lowest": min(heights), "highest": max(heights), "frame": preview.points[0].frame} if heights else None
-        shown = ("names", "rows", "roles", "possible_roles", "problem", "notes", "places")
+        shown = ("names", "rows", "roles", "possible_roles", "problem", "notes", "asks_for_height", "places")
         return {name: getattr(preview, name) for name in shown} | {"count": len(preview.points), "heights": span}
 
     return await run_in_threadpool(read)

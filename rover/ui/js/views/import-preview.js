@@ -2,7 +2,7 @@
 
 import { h, svg } from "../dom.js";
 import { coordinate, distance, frame, number, roundStep, t } from "../text.js";
-import { facts, options, table } from "../widgets.js";
+import { button, facts, options, table } from "../widgets.js";
 
 // In kilometres of LV95. They only have to tell a valley from the next.
 const TOWNS = Object.entries({
@@ -101,6 +101,10 @@ export function importPreview(preview, present, choose) {
   return [
     h("p.soft", {}, t("preview.tap")),
     table([titles, selects, ...preview.rows]),
+    preview.asks_for_height && [
+      h("b.warn", {}, t("preview.which_height")),
+      button(t("preview.no_heights"), () => choose(null, "", "h")),
+    ],
     preview.problem ? h("p.bad", { role: "alert" }, preview.problem) : whereabouts(preview, present),
     preview.notes.map((note) => h("p.warn", {}, note)),
   ];

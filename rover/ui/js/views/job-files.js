@@ -69,6 +69,7 @@ export function importKnown() {
     options,
     button(t("known.import_now"), run, ".primary"),
   );
+  panel.style.width = "min(900px, 100vw - 16px)";
 }
 
 export async function saveReport(job, code = language()) {
