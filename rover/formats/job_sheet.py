@@ -26,12 +26,10 @@ def job_export(
     if not register.points:
         known = f", and an export does not include its {len(view.known)} known points" if view.known else ""
         notes.append(f"The file holds no points: the job has no measured points{known}.")
-    sheet = job_sheet(register)
-    sheet.notes += notes
-    return sheet, register
+    return _sheet(register, notes), register
 
 
-def job_sheet(register: Register, _format_name: str = "") -> Sheet:
+def _sheet(register: Register, notes: list[str]) -> Sheet:
     words = Words()
 
     def rows() -> Iterator[SheetRow]:
@@ -51,7 +49,7 @@ def job_sheet(register: Register, _format_name: str = "") -> Sheet:
             yield SheetRow(others, point.coordinates, point.epoch, point.sigma_h, point.doubts)
 
     blocks, numeric = sheet_blocks(rows()), ("occupations", "sigma_position")
-    return Sheet(register.frame, register.frame_name, register.fit, _COLUMNS, 1, blocks, _ROLES, numeric)
+    return Sheet(register.frame, register.frame_name, register.fit, _COLUMNS, 1, blocks, _ROLES, numeric, notes)
 
 
 def verdict_lines(register: Register) -> list[str]:

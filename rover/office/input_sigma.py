@@ -32,6 +32,8 @@ def input_sigma(reader: PointReader, batch: Batch, models: Models) -> Floats | N
 def _receivers_sigma(reader: PointReader, batch: Batch, models: Models) -> Floats:
     """In `process` rows, sigma_h includes the models that led to h. The ellipsoidal height beside it has none."""
     columns, at = batch.columns, {name: index for index, name in enumerate(reader.names)}
+    if "sigma_ellipsoid" in at:  # a baseline's rows state it
+        return reader.values.sigmas(columns, at["sigma_ellipsoid"], batch.doubts)
     sigma = reader.values.sigmas(columns, at["sigma_h"], batch.doubts)
     blank = [""] * len(sigma)
     ends = reader.values.epochs(columns, at["epoch"])[0] if "epoch" in at else np.full(len(sigma), math.nan)

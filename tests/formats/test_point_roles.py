@@ -113,6 +113,7 @@ def test_a_height_that_its_header_names_is_found(rover, file, content):
         (f"Bez;K1;K2;2024\n1;{PLACE};678.4\n", "2024"),
         (f"Bez;K1;K2;Wert;\nA;;;;\n1;{PLACE};678.4;x\n", "Wert"),
         (f"1;{PLACE};{LAT_LON};678.4\n", "6"),
+        (f"1;{PLACE};901;678.4\n", "5"),
     ],
 )
 def test_a_number_that_only_follows_the_coordinates_is_a_question(rover, file, tmp_path, content, asked):

@@ -33,10 +33,12 @@ def written_and_read(data):
 
 
 _FILES = [
-    b"Nr  Y           X           H       Code\n1   2642200.000 1129600.000 678.400 12\n2   2642300.000 1129700.000         12\n",
+    b"Nr  Y           X           H       Code\n"
+    b"1   2642200.000 1129600.000 678.400 12\n2   2642300.000 1129700.000         12\n",
     b'WKT,name,H_LN02\n"POINT Z (2642200 1129600 678.4)",a,678.4\n',
     b"name;koordinate;hoehe;Elevation RMS [cm];Solution status;CS name\na;2642200.8 / 1129600.4;-9999;2;FLOAT;LN02\n",
-    b"name,e,n,h,verdict,frame,epoch,sigma_h,status,warning,fit\n'=a,2642200,1129600,678,rejected,LN02,1993.0,0.6,ok,x,F\n",
+    b"name,e,n,h,verdict,frame,epoch,sigma_h,status,warning,fit\n"
+    b"'=a,2642200,1129600,678,rejected,LN02,1993.0,0.6,ok,x,F\n",
     b"110001+00000101 81..00+42200150 82..00+29600400 83..00+000----- 72....+00000D12 \n",
     b"*410001+00000HEIGHTFRAME 42....+LN02~~~~~~~~~~~~ 46....+00000000001993.0\n"
     b"*410002+00000NEXTWARNING 42....+a~%C3%BC~~~~~~~~\n"

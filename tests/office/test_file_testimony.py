@@ -222,3 +222,22 @@ def test_exporting_a_job_with_only_known_points_says_so(rover, file, tmp_path):
     rover("job", "import", "J", file(f"name;e;n;h\nA;{PLACE};678.4\n"), "--from", "lv95+ln02")
     ran = rover("job", "export", "J", "-o", tmp_path / "out.csv")
     assert "no measured points" in ran.err and "1 known" in ran.err
+
+
+def test_a_status_in_a_file_that_is_not_ours(rover, file):
+    own = file(f"e;n;h;status;warning\n{PLACE};678.4;found;\n{PLACE};678.4;lost;leans\n")
+    assert [(row["status_input"], row["warning"]) for row in rover(*TO_LHN95, own).rows] == [
+        ("found", ""),
+        ("lost", "leans"),
+    ]
+    trimmed = file(f"e;n;h;status;warning\n{PLACE};678.4;ok;\n{PLACE};678.4;outside the fit;\n")
+    assert [row["warning"] for row in rover(*TO_LHN95, trimmed).rows] == ["", "outside the fit"]
+
+
+def test_beside_h_a_status_holds_unless_it_was_about_the_way_to_h(rover, file):
+    header = "lat;lon;h_ellipsoid;e;n;h;frame;epoch;sigma_h;status;warning;epoch_ellipsoid;sigma_ellipsoid\n"
+    statuses = "outside the points of the local fit", "the correction source has just changed"
+    rows = "".join(f"{LAT_LON};730.966;;;;LN02;;;{status};;2026.5;0.3\n" for status in statuses)
+    beyond, unsettled = rover("convert", "--from", "etrs89", "--to", "etrs89", file(header + rows)).rows
+    assert (beyond["h"], beyond["sigma_h"], beyond["status"], beyond["warning"]) == ("730.9660", "0.3000", "ok", "")
+    assert (unsettled["h"], unsettled["status"]) == ("", f"line 3: {statuses[1]}")

@@ -7,7 +7,7 @@ import pytest
 
 from rover import Transformer, load_fit
 from rover.geodesy.pack import load_pack
-from rover.survey.known_points import stake
+from rover.survey.known_points import in_design_frame
 from rover.survey.marks import Marks, Models
 from tests.support.levelling import village
 from tests.support.point_files import close, heights, known_points
@@ -51,7 +51,7 @@ def test_a_fit_closes_whatever_date_the_levelling_has(rover, file, tmp_path, mad
     point = known_points(tmp_path)["P12"]
     mark = Transformer("lv95+chvrf", "etrs89@2026.5").transform(e=[point.e], n=[point.n], h=700.0)
     marks = Marks(mark.lat, mark.lon, mark.h, np.zeros(1), mark.epoch, mark.epoch)
-    assert stake(marks, point, None, Models(load_pack(), load_fit(fit))).cut == close(0)
+    assert in_design_frame(marks, point, Models(load_pack(), load_fit(fit)))[2] == close(point.h)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import json
 import re
 import subprocess
+from collections import Counter
 
 import pytest
 
@@ -56,9 +57,18 @@ def test_an_ending_never_gets_another_format(rover, file, tmp_path, ending, name
         assert ran.code == 2 and named in ran.err and not (tmp_path / f"out.{ending}").exists()
 
 
-@pytest.mark.parametrize(("content", "named"), [(b"\0\0\x27\x0a" + bytes(96), "Shapefile"), (b"AC1027\0\0\0\0", "DWG")])
+@pytest.mark.parametrize(
+    ("content", "named"),
+    [
+        (b"\0\0\x27\x0a" + bytes(96), "Shapefile"),
+        (b"AC1027\0\0\0\0", "DWG"),
+        (stay(0, 1), "rover process"),
+        ("$$ME\nST101\n", "rover adjust"),
+        (f"{'3.04':>9}{'':51}RINEX VERSION / TYPE\n", "RINEX"),
+    ],
+)
 def test_a_format_that_we_do_not_read_is_named(rover, file, content, named):
-    assert f"{named}" in rover(*TO_LHN95, file(content)).err
+    assert named in rover(*TO_LHN95, file(content)).err
 
 
 GPX = (
@@ -73,7 +83,8 @@ def test_the_user_states_what_a_gpx_means(rover, file):
 
 
 def test_landxml_has_north_first(rover, file):
-    content = f'<LandXML><Units><Metric linearUnit="meter"/></Units><CgPoints><CgPoint name="A">{N} {E} {LN02}</CgPoint></CgPoints></LandXML>'
+    points = f'<CgPoints><CgPoint name="A">{N} {E} {LN02}</CgPoint></CgPoints>'
+    content = f'<LandXML><Units><Metric linearUnit="meter"/></Units>{points}</LandXML>'
     (row,) = rover(*TO_LHN95, file(content)).rows
     assert (row["name"], float(row["e"]), float(row["n"]), float(row["h"])) == ("A", E, N, close(LHN95))
 
@@ -86,7 +97,7 @@ def test_a_real_cadastre_gives_its_control_and_boundary_points(rover, tmp_path):
 
     assert rover("job", "import", "J", path, "--from", "lv95+ln02").code == 0
     known = known_points(tmp_path)
-    assert len(control) == 12 and 12 + 417 <= len(known) < 500
+    assert len(control) == 12 and Counter(point.code for point in known.values())["Grenzpunkt"] == 417
     for name, (e, n, h) in control.items():
         assert (known[name].e, known[name].n, known[name].h) == (float(e), float(n), None if h == "@" else float(h))
     assert len(rover("convert", "--from", "lv95+ln02", "--to", "lv03", path, "--layer", "lfp3").rows) == 12

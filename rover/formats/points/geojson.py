@@ -6,23 +6,13 @@ import re
 from dataclasses import replace
 from typing import Any, BinaryIO
 
+from rover.formats.drawings.frames import EPSG
 from rover.formats.output import size_text
 from rover.formats.points.blocks import Table
 from rover.formats.points.features import feature_table
 from rover.formats.points.options import LARGEST_IN_MEMORY
 from rover.formats.points.sheet import Sheet
 from rover.geodesy.errors import RoverError
-
-_EPSG = {
-    "lv95": 2056,
-    "lv03": 21781,
-    "etrs89": 4258,
-    "etrs89-xyz": 4936,
-    "itrf2014": 9000,
-    "itrf2014-xyz": 7789,
-    "itrf2020": 9990,
-    "itrf2020-xyz": 9988,
-}
 
 
 def read_geojson(file: BinaryIO, encoding: str) -> Table:
@@ -65,7 +55,7 @@ def _cell(value: object) -> str:
 
 
 def write_geojson(sheet: Sheet, file: BinaryIO) -> None:
-    crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{_EPSG[sheet.frame.position]}"}}
+    crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{EPSG[sheet.frame.position]}"}}
     file.write(f'{{"type": "FeatureCollection", "crs": {json.dumps(crs)}, "features": ['.encode())
     header, separator, numeric = sheet.header, "\n", ("epoch", "sigma_h", *sheet.numeric)
     for row in sheet.rows():

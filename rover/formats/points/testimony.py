@@ -151,7 +151,7 @@ class Testimony:
         reasons = [] if status.lower() in ("", OK) else status.split("; ")
         cautions = warned.split("; ") if warned else []
         if self.is_beside:
-            reasons, cautions = [], [text for text in (*reasons, *cautions) if text not in _OF_THE_ROUTE]
+            reasons, cautions = ([text for text in texts if text not in _OF_THE_ROUTE] for texts in (reasons, cautions))
         weight = Weight.NO_NUMBER if self._status_withholds else Weight.WARNING
         doubts = [carried(text, weight) for text in reasons] + [carried(text) for text in cautions]
         verdict = said.get("verdict", "").lower()
