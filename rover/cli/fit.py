@@ -15,6 +15,7 @@ class Method(StrEnum):
     constant = "constant"
     plane = "plane"
     surface = "surface"
+    collocation = "collocation"
 
 
 class SourceEpoch(StrEnum):
@@ -34,7 +35,12 @@ def fit(
     output: Annotated[
         Path | None, o.text("--output", "FILE", "Where to save the fit. Its plot goes beside it, as HTML.", "-o")
     ] = None,
-    method: Annotated[Method, typer.Option(help="surface is a mesh of triangles.")] = Method.plane,
+    method: Annotated[
+        Method, typer.Option(help="surface is a mesh of triangles; collocation is smooth, with a sigma at every place.")
+    ] = Method.plane,
+    covariance: Annotated[
+        str | None, o.text("--covariance", "SIGMA,LENGTH,NOISE", "Of a collocation, in metres. Default: estimated.")
+    ] = None,
     levelled_frame: Annotated[str, typer.Option("--levelled-frame", metavar="FRAME")] = "lv95+ln02",
     measured_frame: Annotated[
         str, typer.Option("--measured-frame", metavar="FRAME", help="Such as etrs89@2026.5 or lv95+ln02@static.")
@@ -73,6 +79,7 @@ def fit(
     from dataclasses import replace
 
     from rover.cli import common
+    from rover.cli.refine import covariance_of
     from rover.formats.output import refuse_overwriting, write_atomically
     from rover.formats.report.fit_report import fit_page, fit_summary
     from rover.geodesy.frames import parse_frame
@@ -83,6 +90,8 @@ def fit(
     def columns(entries: list[str] | None) -> dict[str, str]:
         return common.read_options(None, None, None, None, None, entries).columns
 
+    if covariance and method != Method.collocation:
+        raise RoverError("--covariance is for --method collocation.")
     pack, notes = common.load_models(models).pack, list[str]()
     page = output and output.with_name(f"{output.name}.html")
     for path in output, page:
@@ -109,6 +118,7 @@ def fit(
         pack.identity,
         [point for point in points if point.name not in checked],
         [point for point in points if point.name in checked],
+        covariance_of("--covariance", covariance),
     )
     is_static = source_epoch is SourceEpoch.static or readers[1].frame.static
     report = replace(report, fit=replace(report.fit, gnss_epoch="static" if is_static else gnss_epoch))

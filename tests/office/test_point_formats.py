@@ -5,6 +5,7 @@ import re
 import subprocess
 from collections import Counter
 
+import httpx
 import pytest
 
 from tests.support.outside import shared, tool
@@ -121,4 +122,21 @@ def test_the_first_releases_interlis_is_read(rover, file):
     # 70 years of Brig's 1.41 mm.
     assert heights(rover("convert", "--from", "lv95+chvrf", "--to", "lv95+chvrf", file(content))) == [
         close(699.901, 1e-3)
+    ]
+
+
+def test_the_service_reads_and_writes_drawings(serve):
+    service = serve()
+    job = service.call("POST", "jobs", json={"request": "a", "name": "J"})["id"]
+    query = {"from": "lv95+ln02", "to": "lv95+lhn95", "format": "kml"}
+    kml = httpx.post(f"{service.url}/api/v1/convert/file", params=query, content=POINTS.encode())
+    assert "kml" in kml.headers["Content-Type"] and "etrs89" in kml.headers["Rover-Notes"]
+
+    refused = service.call("POST", "known/preview", params={"frame": "lv95+lhn95"}, content=kml.content)
+    assert "WGS84" in refused["problem"] and refused["rows"][0][0] == "Bühl <1>" and refused["places"] == []
+    shown = service.call("POST", "known/preview", params={"frame": "etrs89+lhn95"}, content=kml.content)
+    assert (shown["places"], shown["heights"]["lowest"], shown["problem"]) == ([[E, N]], close(LHN95), None)
+    service.call("POST", f"jobs/{job}/known", params={"frame": "etrs89+lhn95"}, content=kml.content)
+    assert [(point["name"], point["h"]) for point in service.get(f"jobs/{job}")["known"]] == [
+        ("Bühl <1>", close(LHN95))
     ]

@@ -14,6 +14,7 @@ from rover.formats.cells import Cells
 from rover.formats.points.blocks import Block, Ragged, parts_from
 from rover.formats.points.guess import looks_like, same_kind
 from rover.formats.points.head import read_head
+from rover.formats.points.height_column import PROPERTY
 from rover.formats.points.layout import find_layout
 from rover.formats.points.numbers import is_number
 from rover.formats.points.options import ReadOptions
@@ -102,7 +103,11 @@ class PointReader:
 
     def _note_columns(self) -> None:
         used = [role for role in (*self.frame.columns, "epoch", "sigma_h") if role in self.roles]
-        if self._header is None or any(self.names[self.roles[role]].lower() != role for role in used):
+        if self.has_geometry:  # its columns are of our own making
+            names = {role: self.names[self.roles[role]].removesuffix(PROPERTY) for role in used}
+            taken = [f"{role} from {name}" for role, name in names.items() if name not in (role, *"xyz")]
+            self.notes += [f"Reading {', '.join(taken)}."] if taken else []
+        elif self._header is None or any(self.names[self.roles[role]].lower() != role for role in used):
             where = (
                 f"{role} from column {self.roles[role] + 1}" + f" ({self.names[self.roles[role]]})" * bool(self._header)
                 for role in used

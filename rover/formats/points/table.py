@@ -10,8 +10,7 @@ from rover.formats.drawings.recognition import recognise
 from rover.formats.output import size_text
 from rover.formats.points import geojson, gsi, koo, xlsx
 from rover.formats.points.aligned import find_alignment
-from rover.formats.points.blocks import Row as Row
-from rover.formats.points.blocks import Table, blocks_of, rows_of
+from rover.formats.points.blocks import Row, Table, blocks_of, rows_of
 from rover.formats.points.delimited import split_text
 from rover.formats.points.encoding import detect_encoding, read_lines, read_pieces
 from rover.formats.points.joined import find_joined
