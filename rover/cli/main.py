@@ -4,14 +4,14 @@ import gc
 import logging
 import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from firmware_bridge.errors import BridgeError
 from rover.cli import (
+    adjust,
+    antennas,
     baseline,
     caster,
     convert,
@@ -19,29 +19,35 @@ from rover.cli import (
     fit,
     job,
     job_history,
+    level,
     links,
     models,
     process,
+    receiver,
     report,
     serve,
     site,
 )
+from rover.cli.help import ByTask, ByTopic
 from rover.geodesy.errors import RoverError
 
 # Plain help: Rich alone would take longer to load than the whole answer may.
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
-for command in demo.demo, serve.serve, process.process, baseline.baseline, report.report, convert.convert, fit.fit:
+app = typer.Typer(
+    cls=ByTask, add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+for command in (
+    *(demo.demo, serve.serve, links.ports, links.mountpoints),
+    *(process.process, baseline.baseline, level.level, adjust.adjust),
+    *(report.report, convert.convert, fit.fit, caster.caster, site.site),
+):
     app.command()(command)
-for helper in caster.caster, site.site, links.ports, links.mountpoints:
-    app.command()(helper)
 for step in job_history.history, job_history.undo, job_history.restore:
     job.app.command()(step)
-app.add_typer(job.app, name="job")
-app.add_typer(models.app, name="models")
-for name in "level", "adjust", "receiver", "antennas":
-    if find_spec(f"rover.cli.{name}"):
-        module = import_module(f"rover.cli.{name}")
-        app.add_typer(module.app, name=name) if hasattr(module, "app") else app.command()(getattr(module, name))
+groups = {"receiver": receiver.app, "antennas": antennas.app, "job": job.app, "models": models.app}
+for name, group in groups.items():
+    app.add_typer(group, name=name)
+for registered in (info for group in (app, *groups.values()) for info in group.registered_commands):
+    registered.cls = ByTopic
 
 
 def _show_version(wanted: bool) -> None:
