@@ -152,8 +152,10 @@ def _records(rinex: Rinex) -> Iterator[tuple[float | None, int, int, list[bytes]
     opening: tuple[float | None, int, int] | None = None
     lines: list[bytes] = []
     modern = rinex.header.major_version >= 3
-    # The last line counts only if it is whole.
-    for line in rinex.body.split(b"\n")[:-1]:
+    *whole, last = rinex.body.split(b"\n")
+    # Without its line end, the last line counts only if it ends where a number does.
+    ends_with_field = last.strip() and (len(last.rstrip()) - 3 * modern) % _FIELD in (14, 15, 0)
+    for line in [*whole, last] if ends_with_field else whole:
         found = (not modern or line[:1] == b">") and (_EPOCH.match(line) or _UNDATED_EVENT.match(line))
         if found:
             if opening:

@@ -59,6 +59,7 @@ def test_a_height_just_before_the_antenna_moves_on_is_kept_as_a_possible_correct
 def test_a_cut_off_epoch_is_counted_and_spoils_no_other(version):
     found = split(observations(version, 3)[:-9])
     assert (len(found.stretches[0].epochs), found.broken_epochs) == (2, 1)
+    assert split(observations(version, 3).rstrip()).broken_epochs == 0
 
 
 @pytest.mark.parametrize(
