@@ -133,7 +133,7 @@ def test_the_service_reads_and_writes_drawings(serve):
     assert "kml" in kml.headers["Content-Type"] and "etrs89" in kml.headers["Rover-Notes"]
 
     refused = service.call("POST", "known/preview", params={"frame": "lv95+lhn95"}, content=kml.content)
-    assert "WGS84" in refused["problem"] and refused["rows"][0][0] == "Bühl <1>" and refused["places"] == []
+    assert "etrs89" in refused["problem"] and refused["rows"][0][0] == "Bühl <1>" and refused["places"] == []
     shown = service.call("POST", "known/preview", params={"frame": "etrs89+lhn95"}, content=kml.content)
     assert (shown["places"], shown["heights"]["lowest"], shown["problem"]) == ([[E, N]], close(LHN95), None)
     service.call("POST", f"jobs/{job}/known", params={"frame": "etrs89+lhn95"}, content=kml.content)
