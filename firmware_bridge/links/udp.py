@@ -1,7 +1,9 @@
 """UDP, on which phones and bridges send their NMEA. We listen."""
 
 import asyncio
+import time
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 from firmware_bridge.errors import LinkError
@@ -10,20 +12,20 @@ from firmware_bridge.links.link import Connection, Endpoint
 
 _MOST_UNREAD = 1024
 _LARGEST_DATAGRAM = 1400
+# Seconds after which a sender that has restarted is heard on its new port.
+_PORT_KEPT = 3.0
 
 
 class _Listening(Connection, asyncio.DatagramProtocol):
-    """Keeps to the first sender, so that two receivers are never mixed. Its silence ends the connection."""
-
-    def __init__(self) -> None:
+    def __init__(self, is_ours: Callable[[str, int], bool]) -> None:
+        self._is_ours = is_ours
         self._unread: deque[bytes] = deque(maxlen=_MOST_UNREAD)
         self._readable = asyncio.Event()
         self._sender: tuple[Any, ...] | None = None
         self.transport: asyncio.DatagramTransport
 
     def datagram_received(self, data: bytes, addr: tuple[Any, ...]) -> None:
-        # By its host alone: some senders take a new port for each datagram.
-        if data and (self._sender is None or addr[0] == self._sender[0]):
+        if data and self._is_ours(addr[0], addr[1]):
             self._sender = addr
             self._unread.append(data)
             self._readable.set()
@@ -47,13 +49,34 @@ class _Listening(Connection, asyncio.DatagramProtocol):
 
 
 class UdpEndpoint(Endpoint):
+    """Keeps to the first sender, so that two receivers are never mixed, nor one served for the other."""
+
     def __init__(self, address: UdpAddress) -> None:
         self._address, self.name = address, str(address)
+        self._sender: tuple[str, int] | None = None
+        self._port_kept_until = 0.0
+        self._stranger: str | None = None
+
+    def _is_ours(self, host: str, port: int) -> bool:
+        """Some senders take a new port for each datagram, so a port only counts once it has been used twice."""
+        now, (our_host, our_port) = time.monotonic(), self._sender or (host, None)
+        if host != our_host or (port != our_port and now < self._port_kept_until):
+            self._stranger = host
+            return False
+        self._sender, self._stranger = (host, port), None
+        self._port_kept_until = now + _PORT_KEPT * (port == our_port)
+        return True
+
+    def silence(self, got_bytes: bool) -> LinkError:
+        if got_bytes or self._stranger is None:
+            return super().silence(got_bytes)
+        message = f"Only another sender, {self._stranger}, is heard on {self.name}. If it is yours, choose it again."
+        return LinkError("other_sender", message)
 
     async def open(self) -> Connection:
-        place = self._address.host, self._address.port
+        loop, place = asyncio.get_running_loop(), (self._address.host, self._address.port)
         try:
-            transport, listening = await asyncio.get_running_loop().create_datagram_endpoint(_Listening, place)
+            transport, listening = await loop.create_datagram_endpoint(lambda: _Listening(self._is_ours), place)
         except (OSError, UnicodeError):
             remedy = "Name an address of this computer, or 0.0.0.0 for all, and a port that is free."
             raise LinkError("cannot_listen", f"Cannot listen on {self.name}. {remedy}") from None

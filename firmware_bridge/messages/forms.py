@@ -18,7 +18,7 @@ _CIRCUMSTANCES = ("satellites", "hdop", "pdop", "correction_age")
 _SIGMAS = ("sigma_e", "sigma_n", "sigma_h", "sigmas_from")
 # Metres between two forms of one solution that are not worth a word, beyond their rounding.
 _SLACK = 0.02
-_WINDOW, _MOST_ADDRESSES = 30, 32
+_WINDOW, _LASTING, _MOST_ADDRESSES = 30, 3, 32
 
 
 def ellipsoidal_height(fix: Fix) -> float | None:
@@ -111,7 +111,9 @@ class Resolution:
         changes = sum(before is not after for before, after in pairwise(recent))
         if not changes and len(recent) == _WINDOW:
             self.steady.add(form)
-        return form if changes < 2 else _finest(form, frozenset(recent))
+        # A receiver that has lost its set-up is coarse in all its digits, and stays so.
+        is_coarse = form.coarse_h and (form.coarse_position or list(recent)[-_LASTING:] == [form] * _LASTING)
+        return form if changes < 2 or is_coarse else _finest(form, frozenset(recent))
 
 
 @lru_cache(maxsize=256)

@@ -31,14 +31,14 @@ class TrackReader:
             with closing(open_inputs(path, lambda count: progress((done + count) / total))) as sources:  # noqa: B023
                 for source in sources:
                     if not is_recording(source.head):
-                        yield from self._counted(self._recordings.finish())
+                        yield from self._recordings.finish()
                     self.summaries.append(summary := Summary(source.name))
-                    yield from self._counted(self._read(source, summary))
+                    yield from self._read(source, summary)
                     summary.notes += source.damage
                     if summary.epochs or is_recording(source.head):
                         self.used[path] = None
             done += path.stat().st_size
-        yield from self._counted(self._recordings.finish())
+        yield from self._recordings.finish()
 
     def _counted(self, stretches: Iterator[Stretch]) -> Iterator[Stretch]:
         for stretch in stretches:
@@ -54,7 +54,7 @@ class TrackReader:
             summary.notes.append("it holds observations or orbits, not positions: use `rover baseline`")
         elif is_solution(source.head):
             try:
-                yield from read_solution(source, self._setup, summary)
+                yield from self._counted(read_solution(source, self._setup, summary))
             except UnusableSolutionError as error:
                 summary.notes.append(str(error))
                 summary.refused = True

@@ -90,7 +90,9 @@ def _stretches(fixes: list[Fix], summary: Summary) -> Iterator[Stretch]:
         if context is None:
             summary.skipped["epochs whose recorded settings are lost"] += len(list(run))
         else:
-            yield replace(context, fixes=list(run))
+            stretch = replace(context, fixes=list(run))
+            summary.epochs += len(stretch.fixes)
+            yield stretch
 
 
 def read_receiver_log(source: Input, setup: Setup, first_day: int | None, summary: Summary) -> Iterator[Stretch]:

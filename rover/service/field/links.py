@@ -1,6 +1,7 @@
 """The receiver's link and the corrections' link, the bytes between them, and the set-up that they imply."""
 
 import asyncio
+import logging
 import math
 import time
 from dataclasses import replace
@@ -24,6 +25,8 @@ from rover.service.field.recorder import Recorder
 from rover.service.settings import Settings, with_environment_password
 from rover.survey.setup import Setup, Unsettled
 from rover.survey.stretch import Stretch
+
+_log = logging.getLogger(__name__)
 
 
 class FieldLinks:
@@ -93,11 +96,15 @@ class FieldLinks:
         if moved:
             self._corrections_address, self.monitor = caster, CorrectionMonitor()
             self._caster = endpoint_for(caster, self._replay, self._gga) if caster else None
-        gave_up = redial and self.receiver and self.receiver.state == "stopped" and self.origin != "replay"
+        problem = self.receiver.problem if redial and self.receiver and self.origin != "replay" else None
+        gave_up = problem and (problem.final or problem.code == "other_sender")
         if receiver != self._receiver_address or gave_up:
             await self._connect_receiver(receiver)
             if settings.receiver.configure and self.receiver:
-                self.configure_receiver(settings.receiver.raw)
+                try:
+                    self.configure_receiver(settings.receiver.raw)
+                except RoverError as error:  # its positions are still of use, and carry their doubts
+                    _log.warning("%s", error)
         if self._caster and settings.corrections.enabled and not self.corrections:
             listener = Listener(self._forward, self._take_corrections, lambda: self._refresh(declared=False))
             self.corrections = Link(self._caster, listener, Expect.BYTES if wanted.pass_through else Expect.CORRECTIONS)

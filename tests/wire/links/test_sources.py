@@ -96,6 +96,13 @@ def test_udp_keeps_to_its_first_sender_and_answers_it():
         assert first_outcome(UdpEndpoint(UdpAddress(*first.getsockname()))) == "cannot_listen"
 
 
+def test_udp_tells_a_second_sender_from_one_that_changes_its_port():
+    steady, restless = (UdpEndpoint(UdpAddress("127.0.0.1", 1)) for _ in range(2))
+    assert [steady._is_ours("127.0.0.1", port) for port in (5, 5, 6, 5)] == [True, True, False, True]
+    assert all(restless._is_ours("127.0.0.1", port) for port in (5, 6, 7))
+    assert not steady._is_ours("127.0.0.2", 5) and steady.silence(False).code == "other_sender"
+
+
 @pytest.mark.parametrize(
     ("data", "expect", "outcome"),
     [

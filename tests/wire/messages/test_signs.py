@@ -64,6 +64,7 @@ def test_dropped_zeros_are_not_coarseness_but_a_lasting_change_is_at_once():
         return [fix.form.step_h for fix in join(*lines)]
 
     assert steps(["899.149", "899.15", "899.151", "899.2", "899.199"])[2:] == [0.001] * 3
+    assert steps(["899.1", "899.149", "899.1", "899.1", "899.1"])[-1] == 0.1
     assert steps(["899.149"] * 40 + ["899.1"] * 40 + ["899.149"]) == [0.001] * 40 + [0.1] * 40 + [0.001]
 
 
