@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
+from operator import itemgetter
 from string import ascii_uppercase
 from typing import TYPE_CHECKING
 
@@ -25,6 +26,7 @@ USED = {
 }
 
 _MOST_NAMES = 200
+_START = itemgetter(slice(7))
 _GPS_AHEAD = 18.0
 # By a sentence's first seven bytes, for any talker. One that begins with P is a maker's own.
 _KINDS = {
@@ -86,7 +88,8 @@ class Decoder:
         }
 
     def feed(self, frames: Sequence[bytes]) -> None:
-        readers, tally, kinds = self._sentences, self._joiner.tally, [_KINDS.get(frame[:7]) for frame in frames]
+        readers, tally = self._sentences, self._joiner.tally
+        kinds = list(map(_KINDS.get, map(_START, frames)))
         for frame, kind in zip(frames, kinds, strict=True):
             try:
                 if kind:
@@ -126,7 +129,8 @@ class Decoder:
             self._joiner.take_sigmas(fix, makers.read_epe(nmea.fields_of(frame)))
 
     def _rmc(self, fields: list[bytes]) -> None:
-        day = nmea.read_rmc_day(fields)
+        """A receiver with no fix may be guessing the date."""
+        day = nmea.read_ddmmyy(fields[9]) if fields[9] and fields[2] != b"V" else None
         if fields[1]:
             fix = self._epochs.named(fields[1])
             if day is not None:

@@ -9,14 +9,18 @@ from firmware_bridge.messages.fix import Fix
 
 # Seconds. NMEA has hundredths, where binary messages have thousandths.
 SAME_INSTANT = 0.0055
+_SOON = 60.0
 _MOST_UNDATED = 50_000
 
 
 class Epochs:
     def __init__(self, first_day: int | None, backdate: bool, on_close: Callable[[Fix], None]) -> None:
+        """`on_close` hears of an epoch that closes with no position, or while any is held."""
         self.open: list[Fix] = []
         self.depth = 3
         """An epoch stays open while this many newer ones begin, since its GST may come late."""
+        self.held: list[Fix] = []
+        """Open epochs that have a position and wait for more before they become the latest."""
         self.undated: list[Fix] = []
         self.complete: list[Fix] = []
         self._first_day, self._backdate, self._on_close = first_day, backdate, on_close
@@ -62,7 +66,8 @@ class Epochs:
         """Dated from the instant before it."""
         fix, anchor = Fix(second), self._anchor
         if second is not None and anchor is not None:
-            fix.day = (anchor.day or 0) + days_between(anchor.second_of_day or 0.0, second)
+            before = anchor.second_of_day or 0.0
+            fix.day = anchor.day if 0 <= second - before < _SOON else (anchor.day or 0) + days_between(before, second)
             fix.dated_by_clock, fix.dated_by_user = anchor.dated_by_clock, anchor.dated_by_user
             self._anchor = fix
         return fix
@@ -93,8 +98,9 @@ class Epochs:
         self._stop_waiting()
 
     def _close_oldest(self) -> None:
-        self._on_close(self.open[0])
         fix = self.open.pop(0)
+        if fix.quality is None or self.held:
+            self._on_close(fix)
         if fix.quality is None:
             return
         if self._anchor is None and self._backdate:

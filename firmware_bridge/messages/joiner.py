@@ -14,6 +14,7 @@ _EPOCHS_BEFORE_CLOCK = 3
 # A log's first epochs are kept back, since a datum or a tip that it mentions only now and then holds for them too.
 _OPENING = 300
 _OPEN_FOR_TIPS = 12
+_FIXED = Quality.FIXED  # looking an enum's member up is slow
 # Seconds for which an epoch that states none takes the last one's.
 _SIGMA_LIFETIME, _PDOP_LIFETIME = 5.0, 10.0
 
@@ -50,7 +51,7 @@ class FixJoiner:
         self._newest = self._previous = Fix()
         self._first_form = EXACT
         self._awaited: Form | None = None
-        self._held: list[Fix] = []
+        self._held = self.epochs.held
         self._signs = PLAIN
         self._stated_day = self._day = 0
         self._sigma_time = 0.0
@@ -182,8 +183,8 @@ class FixJoiner:
         previous = self._previous
         if previous.sigmas_from is not None:
             self._sigma_time = previous.second_of_day or 0.0
-        recent = abs(second - self._sigma_time) <= _SIGMA_LIFETIME
-        if recent and fix.sigmas_from is None and previous.quality is fix.quality:
+        is_recent = -_SIGMA_LIFETIME <= second - self._sigma_time <= _SIGMA_LIFETIME
+        if is_recent and fix.sigmas_from is None and previous.quality is fix.quality:
             fix.sigma_e, fix.sigma_n, fix.sigma_h = previous.sigma_e, previous.sigma_n, previous.sigma_h
         if self._dop is not None and fix.pdop is None and abs(second - self._dop[2]) <= _PDOP_LIFETIME:
             fix.two_dimensional, fix.pdop = fix.two_dimensional or self._dop[0], self._dop[1]
@@ -215,7 +216,7 @@ class FixJoiner:
             self._publish(self._held.pop(0))
 
     def _publish(self, fix: Fix) -> None:
-        discord, at_jump = fix.signs.discord, fix.quality is Quality.FIXED and self._jumps.changed_by(fix)
+        discord, at_jump = fix.signs.discord, fix.quality is _FIXED and self._jumps.changed_by(fix)
         if at_jump:
             self._sign_jump(*self._jumps.last)
         fix.signs = self._signs._replace(discord=discord, at_jump=at_jump) if discord or at_jump else self._signs

@@ -40,6 +40,7 @@ _GNS_MODES = (
 )
 _NORTH_SOUTH, _EAST_WEST = {b"N": 1.0, b"S": -1.0}, {b"E": 1.0, b"W": -1.0}
 _MINUTE_STARTS = {b"%02d%02d" % divmod(minute, 60): minute * 60.0 for minute in range(DAY // 60)}
+_SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
 _NO_FIX = Quality.NONE
 _METRES = (b"M", b"", b"m")
 # A receiver with no almanac counts from 1980, when GPS began.
@@ -71,16 +72,18 @@ def read_time(text: bytes) -> float:
 def read_position(fields: list[bytes], fix: Fix, quality: Quality, separation_text: bytes, age_text: bytes) -> None:
     """From the first ten fields, in GGA's order."""
     address, _, lat_text, north, lon_text, east, _, count_text, hdop_text, altitude_text = fields[:10]
-    satellites, hdop, age = _circumstances(count_text, hdop_text, age_text)
+    # All but the position's own digits changes seldom, and is read once.
+    satellites, hdop, age, separation, form = _circumstances(
+        address, count_text, hdop_text, age_text, separation_text, len(lat_text), altitude_text.translate(_SHAPE)
+    )
     if lat_text and lon_text and quality is not _NO_FIX:
         lat, lon = float(lat_text), float(lon_text)
         lat_minutes, lon_minutes = lat % 100.0, lon % 100.0
         altitude = float(altitude_text) if altitude_text else None
-        separation = float(separation_text) if separation_text else None
         # Some writers round up to 60 minutes. Each test is one that NaN fails.
         if not (0.0 <= lat <= 9000.0 and 0.0 <= lon <= 18000.0 and lat_minutes <= 60.0 and lon_minutes <= 60.0):
             raise ValueError("not a position")
-        if not (-1e5 < (altitude or 0.0) < 1e6 and -200.0 < (separation or 0.0) < 200.0):
+        if not -1e5 < (altitude or 0.0) < 1e6:
             raise ValueError("not a height")
         if north not in _NORTH_SOUTH or east not in _EAST_WEST:
             raise ValueError("no hemisphere")
@@ -89,40 +92,32 @@ def read_position(fields: list[bytes], fix: Fix, quality: Quality, separation_te
         fix.quality, fix.altitude, fix.separation = quality, altitude, separation
     else:
         fix.quality, fix.lat, fix.lon, fix.altitude, fix.separation = _NO_FIX, None, None, None, None
-    fix.satellites, fix.hdop, fix.correction_age = satellites, hdop, age
-    fix.form = _form(
-        address,
-        len(lat_text.partition(b".")[2]),
-        len(altitude_text.partition(b".")[2]) if altitude_text else None,
-        separation_text if fix.separation is not None else b"",
-    )
+    fix.satellites, fix.hdop, fix.correction_age, fix.form = satellites, hdop, age, form
 
 
-@lru_cache(maxsize=1024)
-def _form(address: bytes, of_minutes: int, of_altitude: int | None, separation_text: bytes) -> Form:
-    """From the numbers of decimals."""
-    is_zero = bool(separation_text) and not float(separation_text)
-    of_separation = len(separation_text.partition(b".")[2]) if separation_text and not is_zero else None
-    return _one_form(address, of_minutes, of_altitude, of_separation, is_zero)
+@lru_cache(maxsize=4096)
+def _circumstances(
+    address: bytes, count: bytes, dop: bytes, seconds: bytes, separation_text: bytes, lat_length: int, altitude: bytes
+) -> tuple[int | None, float | None, float | None, float | None, Form]:
+    """`altitude` is only the shape of that field."""
+    satellites = int(count) if count else None
+    hdop, age, separation = (float(text) if text else None for text in (dop, seconds, separation_text))
+    if not (0 <= (hdop or 0.0) < 1e5 and 0 <= (age or 0.0) < 1e6 and 0 <= (satellites or 0) < 1000):
+        raise ValueError("not a number")
+    if not -200.0 < (separation or 0.0) < 200.0:
+        raise ValueError("not a separation")
+    steps = _step(altitude), _step(separation_text) if separation else 0.0
+    return satellites, hdop, age, separation, _form(address, max(lat_length - len("ddmm."), 0), *steps, separation == 0)
+
+
+def _step(number: bytes) -> float:
+    return 10.0 ** -len(number.partition(b".")[2]) if number else 0.0
 
 
 @lru_cache(maxsize=256)  # forms are compared by identity
-def _one_form(address: bytes, of_minutes: int, of_altitude: int | None, of_separation: int | None, zero: bool) -> Form:
-    altitude, separation = (0.0 if count is None else 10.0**-count for count in (of_altitude, of_separation))
+def _form(address: bytes, of_minutes: int, step_altitude: float, step_separation: float, zero: bool) -> Form:
     position, name = METRES_PER_DEGREE / 60 * 10.0**-of_minutes, address[3:].decode()
-    return Form(name, position, altitude, separation, name == "GGK", address[1:3], zero and name != "GGK")
-
-
-@lru_cache(maxsize=1024)  # like the sigmas, these take few different values in a day
-def _circumstances(
-    count_text: bytes, hdop_text: bytes, age_text: bytes
-) -> tuple[int | None, float | None, float | None]:
-    satellites = int(count_text) if count_text else None
-    hdop = float(hdop_text) if hdop_text else None
-    age = float(age_text) if age_text else None
-    if not (0 <= (hdop or 0.0) < 1e5 and 0 <= (age or 0.0) < 1e6 and 0 <= (satellites or 0) < 1000):
-        raise ValueError("not a number")
-    return satellites, hdop, age
+    return Form(name, position, step_altitude, step_separation, name == "GGK", address[1:3], zero and name != "GGK")
 
 
 def read_gga(fields: list[bytes], fix: Fix) -> None:
@@ -162,11 +157,6 @@ def read_dtm(fields: list[bytes]) -> str | None:
     """The datum's code, unless it is the one that GNSS itself gives."""
     code, offsets = fields[1].strip().upper(), (float(text or 0) for text in fields[3:8:2])
     return None if code in (b"W84", b"WGS84", b"") and not any(offsets) else code[:8].decode() or "999"
-
-
-def read_rmc_day(fields: list[bytes]) -> int | None:
-    """A receiver with no fix may be guessing the date."""
-    return read_ddmmyy(fields[9]) if fields[9] and fields[2] != b"V" else None
 
 
 @lru_cache(maxsize=4)

@@ -59,9 +59,10 @@ class Jumps:
         if fix.altitude is None:
             return False
         h = fix.altitude + (fix.separation or 0.0)
-        previous, rise, rise_before = self._fix, h - self._h, self._rise
-        self._fix, self._h, self._rise = fix, h, rise if self._fix else 0.0
-        if -_CALM < rise < _CALM or previous is None:
+        previous, rise_before = self._fix, self._rise
+        self._rise = rise = 0.0 if previous is None else h - self._h
+        self._fix, self._h = fix, h
+        if previous is None or -_CALM < rise < _CALM:
             return False
         if rise_before == self.last[0] and rise * rise_before > 0:  # it goes on rising, so it was no jump
             self.last = self._before_it

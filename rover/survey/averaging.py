@@ -5,7 +5,7 @@ import math
 from firmware_bridge.messages.fix import Fix, Quality
 from firmware_bridge.messages.rtcm import Xyz
 from rover.survey.baseline import baseline_of
-from rover.survey.doubts import Doubt
+from rover.survey.doubts import Doubt, warning
 from rover.survey.position import SIGMA_H_BY_QUALITY, reported_height
 from rover.survey.records import Occupation
 from rover.survey.setup import Setup
@@ -100,7 +100,7 @@ class Average:
         form = point_of(fix, self.setup).form
         self._rounding_position = max(self._rounding_position, rounding_position(form))
         self._rounding_h = max(self._rounding_h, rounding_h(form))
-        self._doubts |= dict.fromkeys(doubts_of(fix, self.setup))
+        self._doubts |= dict.fromkeys(doubts_of(fix, self.setup) + (warning("clock_date"),) * fix.dated_by_clock)
         if fix.pdop is not None:
             self._worst_pdop = max(fix.pdop, self._worst_pdop or 0.0)
         if fix.satellites is not None:

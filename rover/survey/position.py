@@ -34,6 +34,7 @@ SIGMA_H_BY_QUALITY: dict[Quality | None, float] = {
 
 # Only to place a point whose height is unknown; the geoid lies 45 to 55 m above GRS80 in Switzerland.
 _ROUGH_SEPARATION = 50.0
+_SELDOM_CHANGING = ("day", "dated_by_clock", "two_dimensional")
 
 _NO_FIX, _NOT_MEASURED, _PPP_FRAME = no_number("no_fix"), no_number("not_measured"), no_number("ppp_frame")
 _NO_ALTITUDE, _NO_SEPARATION, _NO_DATE = no_number("no_altitude"), no_number("no_separation"), no_number("no_date")
@@ -89,15 +90,20 @@ class _Runs:
     def __init__(self, fixes: Sequence[Fix], setup: Setup) -> None:
         self._lengths: list[int] = []
         self._firsts: list[Fix] = []
-        self.points: list[Fix] = []
+        self._points: list[Fix] = []
         """Each fix, or its tip."""
-        for (_, _, signs), alike in groupby(fixes, attrgetter("quality", "form", "signs")):
+        for (signs, *_), alike in groupby(fixes, attrgetter("signs", "form", "quality", *_SELDOM_CHANGING)):
             run = list(alike)
             singly = is_about_tips(signs, setup)
             self._lengths += [1] * len(run) if singly else [len(run)]
             self._firsts += run if singly else run[:1]
-            self.points += [point_of(fix, setup) for fix in run] if singly else run
+            self._points += [point_of(fix, setup) for fix in run] if singly else run
         self._setup, self._doubts = setup, [doubts_of(fix, setup) for fix in self._firsts]
+
+    def column(self, name: str) -> Floats:
+        if name in _SELDOM_CHANGING:
+            return np.array([getattr(fix, name) for fix in self._firsts], np.float64).repeat(self._lengths)
+        return np.array(list(map(attrgetter(name), self._points)), np.float64)
 
     def having(self, *wanted: Quality | None) -> Flags:
         return np.array([fix.quality in wanted for fix in self._firsts], bool).repeat(self._lengths)
@@ -115,11 +121,7 @@ class _Runs:
 def locate(stretch: Stretch, choice: HeightChoice, models: Models) -> Positions:
     fixes, setup, (target, at_measurement) = stretch.fixes, stretch.setup, target_of(choice)
     runs = _Runs(fixes, setup)
-    having, shown = runs.having, runs.doubts()
-
-    def column(name: str) -> Floats:
-        return np.array(list(map(attrgetter(name), runs.points)), np.float64)
-
+    column, having, shown = runs.column, runs.having, runs.doubts()
     altitude, separation, sigma = column("altitude"), column("separation"), runs.sigmas(column("sigma_h"))
     day, second_of_day = column("day"), column("second_of_day")
     seconds = day * DAY + second_of_day

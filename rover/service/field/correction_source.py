@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -22,6 +23,7 @@ HELD_NAME, _HELD_VERSION = "last-source.json", 1
 # A receiver goes on with old corrections for up to a minute, and needs a moment with a new base.
 _OLD_CORRECTIONS_LAST, _NEW_BASE_TAKES = 60.0, 3.0
 _UNREAD_BASE_TAKES = 35.0
+_SAME_BASE = 0.5
 
 
 def source_at(endpoint: Endpoint | None, user: Claims, name: str = "") -> tuple[Source, dict[str, Basis]]:
@@ -58,8 +60,8 @@ class Handover:
     """A receiver keeps its base until it gets the next 1005 or 1006, so until then it works in the old source."""
 
     def __init__(self, memory: Path | None, now: float) -> None:
-        """`memory` keeps the source of the last base, since the receiver also outlasts a restart of ours."""
-        self._memory, self._remembered = memory, _remembered(memory)
+        """`memory` keeps the last base and its source, since the receiver also outlasts a restart of ours."""
+        self._memory, (self._remembered, self._base) = memory, _remembered(memory)
         self._held, self._current = self._remembered, Source()
         self._old_until = now + _OLD_CORRECTIONS_LAST
         self._mixing = False
@@ -75,15 +77,21 @@ class Handover:
             self._mixing, self._settles = False, None
         self._current = source
 
-    def forwarded(self, frames: Sequence[bytes], now: float) -> None:
+    @property
+    def base(self) -> rtcm.Xyz | None:
+        """The physical base that the receiver still holds from the current source."""
+        return self._base if self._remembered == self._current else None
+
+    def forwarded(self, frames: Sequence[bytes], base: rtcm.Xyz | None, now: float) -> None:
+        """`base` is the physical one of these corrections."""
         has_base = any(rtcm.message_number(frame) in rtcm.BASE_MESSAGES for frame in frames)
-        self._passed_on(has_base, now, _NEW_BASE_TAKES)
+        self._passed_on(has_base, base, now, _NEW_BASE_TAKES)
 
     def forwarded_unread(self, now: float) -> None:
         """In a format that we cannot read, the base is only sure to have come after a while."""
-        self._passed_on(True, now, _UNREAD_BASE_TAKES)
+        self._passed_on(True, None, now, _UNREAD_BASE_TAKES)
 
-    def _passed_on(self, has_base: bool, now: float, takes: float) -> None:
+    def _passed_on(self, has_base: bool, base: rtcm.Xyz | None, now: float, takes: float) -> None:
         if self._held is None or self._held.meaning == self._current.meaning:
             self._held = self._current
         elif has_base and self._settles is None:
@@ -91,8 +99,8 @@ class Handover:
         else:
             self._mixing = True
         self._old_until = now + _OLD_CORRECTIONS_LAST
-        if has_base and self._remembered != self._current:
-            self._remember(self._current)
+        if has_base and (self._remembered != self._current or _has_moved(self._base, base)):
+            self._remember(self._current, base)
 
     def unsettled(self, now: float) -> Unsettled:
         if self._settles is not None and now >= self._settles:
@@ -107,16 +115,25 @@ class Handover:
             else "position"
         )
 
-    def _remember(self, source: Source) -> None:
-        self._remembered = source
+    def _remember(self, source: Source, base: rtcm.Xyz | None) -> None:
+        self._remembered, self._base = source, base
+        values = {"format_version": _HELD_VERSION, **asdict(source), "base": base}
         if self._memory:
             with contextlib.suppress(RoverError):  # positions go on when the disk is full
-                write_atomically(self._memory, json.dumps({"format_version": _HELD_VERSION, **asdict(source)}).encode())
+                write_atomically(self._memory, json.dumps(values).encode())
 
 
-def _remembered(path: Path | None) -> Source | None:
+def _has_moved(before: rtcm.Xyz | None, now: rtcm.Xyz | None) -> bool:
+    """A base that is still surveying itself in shifts a little each time, which is not worth a write."""
+    return math.dist(before, now) > _SAME_BASE if before and now else before != now
+
+
+def _remembered(path: Path | None) -> tuple[Source | None, rtcm.Xyz | None]:
     try:
         values = json.loads(path.read_bytes()) if path else {}
-        return Source(**values) if values.pop("format_version") == _HELD_VERSION else None
+        version, base = values.pop("format_version"), values.pop("base", None)
+        if version == _HELD_VERSION:
+            return Source(**values), rtcm.Xyz(*map(float, base)) if base else None
     except (OSError, ValueError, KeyError, TypeError, AttributeError, RoverError):
-        return None
+        pass
+    return None, None

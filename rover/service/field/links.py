@@ -191,7 +191,7 @@ class FieldLinks:
         for frame in rtcm:
             self.monitor.feed(frame, now)
         if rtcm and not self._settings.corrections.pass_through and self._write_to_receiver(b"".join(rtcm)):
-            self._handover.forwarded(rtcm, now)
+            self._handover.forwarded(rtcm, self.monitor.physical_base, now)
 
     def _write_to_receiver(self, data: bytes) -> bool:
         if self.receiver is None or not self.receiver.endpoint.writable:
@@ -200,7 +200,10 @@ class FieldLinks:
         return True
 
     def _base(self) -> Xyz | None:
-        return self._recorded.base if self._recorded else self.base_monitor.physical_base
+        if self._recorded:
+            return self._recorded.base
+        monitor = self.base_monitor
+        return monitor.physical_base if monitor.base or self.origin == "replay" else self._handover.base
 
     def _unsettled(self) -> Unsettled:
         if self.origin == "replay":
