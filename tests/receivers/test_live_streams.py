@@ -191,3 +191,9 @@ def test_gpsd_as_the_source_gives_its_receivers_finest_form(serve, started):
     finally:
         gpsd.terminate()
         gpsd.wait()
+
+
+def test_a_network_that_is_itself_the_source_still_gets_the_position_that_was_given(serve, started):
+    caster = started(MockCaster())
+    service = serve("--source", caster.address("VRS_LV95LN02"), "--near", "47.5,9.0")
+    assert eventually(lambda: service.get("position")["fix"] == "base") and b",4730.0" in caster.uploads[0]

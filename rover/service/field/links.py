@@ -151,7 +151,7 @@ class FieldLinks:
     def _gga(self) -> bytes | None:
         """With a real receiver, nothing stands in for its position."""
         fix, near = self.live.last_gga, self._settings.corrections.near
-        if fix is None and near and (self.receiver is None or self.origin == "replay"):
+        if fix is None and near and isinstance(self._receiver_address, NtripAddress | Path | None):
             fix = Fix(time.time() % DAY, None, Quality.SINGLE, *near, 500.0, 50.0, satellites=10, hdop=1.0)
         elif fix and self.origin == "replay":
             fix = replace(fix, quality=Quality.SINGLE, correction_age=None)

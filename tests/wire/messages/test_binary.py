@@ -89,7 +89,9 @@ def test_real_cartesian_sbf_agrees_with_proj_and_with_its_own_accuracy():
 COARSE = sentence("GNGGA,120000.00,4652.62568,N,00727.91639,E,4,12,0.6,899.1,M,48.0,M,0.4,0000")
 
 
-@pytest.mark.parametrize("order", permutations([COARSE, nav_pvt(nano=-400_000), nav_hpposllh(h=H + 0.0003), gst()]))
+@pytest.mark.parametrize(
+    "order", list(permutations([COARSE, nav_pvt(nano=-400_000), nav_hpposllh(h=H + 0.0003), gst()]))
+)
 def test_the_finest_form_of_an_instant_counts_once(order):
     (fix,) = join(*order)
     assert place(fix) == pytest.approx((LAT, LON, H + 0.0003), abs=1e-9)

@@ -115,7 +115,7 @@ def two_solutions(moment):
     return [*single, gga(moment), gst(moment, 0.012)]
 
 
-@pytest.mark.parametrize("order", permutations(range(4)))
+@pytest.mark.parametrize("order", list(permutations(range(4))))
 def test_of_two_talkers_the_better_counts_with_its_own_sigma(order):
     pieces = [two_solutions(at(second))[place] for second in range(4) for place in order]
     fixes = join(*pieces)
