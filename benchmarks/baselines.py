@@ -48,7 +48,7 @@ def summary(title, results):
             ratios = np.abs(errors) / sigmas
             print(
                 f"{title:<11}{kind} {len(some):>3} of {len(results):<4} RMS {triple(rms(errors)):<20}"
-                f"median sigma {triple(np.median(sigmas, axis=0)):<21}"
+                f"median sigma {triple(np.median(sigmas, axis=0)):<23}"
                 f"within 2 sigmas {' / '.join(f'{share:.0%}' for share in (ratios <= 2).mean(axis=0)):<20}"
                 f"worst {triple(ratios.max(axis=0))} sigmas"
             )

@@ -11,7 +11,8 @@ from rover.geodesy.errors import RoverError
 
 _RECORD = re.compile(rb"^(?:\* +((?:\d+ +){5}[\d.]+)|P([A-Z ][ \d]\d).{42}( *-?\d+\.\d+))", re.M)
 _NO_CLOCK = 999_999.0
-_CLOCK_SYSTEMS = "GEJ"
+CLOCK_SYSTEMS = "GEJ"
+"""Those that need no broadcast orbits beside SP3."""
 # Says that a Galileo record comes from the I/NAV message, which is the one that RTKLIB looks for.
 _GALILEO_SOURCE = 517
 
@@ -52,7 +53,7 @@ class PreciseOrbits:
         """RTKLIB dates a signal by the broadcast clock even when it takes the orbit from SP3."""
         lines = [f"{'     3.04           N: GNSS NAV DATA    M':<60}RINEX VERSION / TYPE", f"{'':<60}END OF HEADER"]
         for time, satellite, clock in self.clocks:
-            if satellite[0] in systems and satellite[0] in _CLOCK_SYSTEMS and time % 900 == 0:
+            if satellite[0] in systems and satellite[0] in CLOCK_SYSTEMS and time % 900 == 0:
                 lines += _clock_record(time, satellite, clock)
         return "\n".join([*lines, ""]).encode()
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from firmware_bridge.messages.fix import iso_posix
 from rover.formats.rinex import Rinex
-from rover.formats.sp3 import PreciseOrbits
+from rover.formats.sp3 import CLOCK_SYSTEMS, PreciseOrbits
 from rover.geodesy.errors import RoverError
 from rover.survey.doubts import Doubt, note
 
@@ -40,7 +40,7 @@ def choose_orbits(
 
     useful = [sp3 for sp3 in precise if min(sp3.times) - 3 * 3600 <= end and max(sp3.times) + 3 * 3600 >= start]
     if _cover(sorted({time for sp3 in useful for time in sp3.times}), start, end):
-        covered = set.intersection(*(sp3.systems for sp3 in useful)) & set(wanted)
+        covered = set.intersection(*(sp3.systems for sp3 in useful)) & set(wanted) & (systems | set(CLOCK_SYSTEMS))
         for number, sp3 in enumerate(useful):
             files |= {f"precise{number}.sp3": sp3.content, f"clock{number}.nav": sp3.as_navigation(covered - systems)}
         return Orbits(files, covered, True, note("orbits_precise", files=" / ".join(sp3.name for sp3 in useful)))

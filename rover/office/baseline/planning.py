@@ -1,7 +1,7 @@
 """From a rover's observations and a base to a session that is ready to run."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from rover.office.baseline.antennas import Antenna, pair_antennas
 from rover.office.baseline.bases import Base
 from rover.office.baseline.engine import Engine
 from rover.office.baseline.geometry import geodetic
-from rover.office.baseline.orbits import choose_orbits, span_text
+from rover.office.baseline.orbits import Orbits, choose_orbits, span_text
 from rover.office.baseline.session import Runner, Session, middle_of
 from rover.office.baseline.signals import SYSTEM_NAMES, common_signals
 from rover.office.baseline.strategy import Strategy
@@ -24,8 +24,8 @@ NO_SOLUTION = (
     "RTKLIB found no solution. Rover and base need the phases of at least five GPS or Galileo satellites in common."
 )
 
-# GLONASS has biases between makes of receiver, and BeiDou beside Galileo weakens the fix more than it helps.
-_SYSTEMS = frozenset("GEJ")
+# In benchmarks/baselines.py GLONASS adds nothing, and BeiDou helps only where Galileo is missing.
+_SYSTEMS, _IN_PLACE_OF_GALILEO = "GEJ", "C"
 _WANDERING, _WANDERING_SHARE = 25.0, 0.25
 _LEAST_COVERED = 0.8
 # The sigmas were held against real errors up to half of this length.
@@ -51,13 +51,9 @@ class Planner:
     ) -> tuple[Session, list[Doubt]]:
         """And what was chosen, and why."""
         rover = _covered(whole, base.observations)
-        observed = common_signals(rover, base.observations, _SYSTEMS).bands.keys()
-        if not observed:
-            raise RoverError(NO_SOLUTION)
-        wanted = SYSTEM_NAMES if "pos1-navsys" in self.overrides else observed
-        orbits = choose_orbits(self.broadcast, self.precise, rover.start, rover.end, wanted)
+        orbits, observed = self._orbits(rover, base.observations)
         runner = Runner(self.engine, self.folder, base.observations, base.position, orbits)
-        signals = common_signals(rover, base.observations, observed & orbits.systems)
+        signals = common_signals(rover, base.observations, {*observed} & orbits.systems)
         places = runner.scout(rover) if signals.bands else []
         if not places:
             raise RoverError(NO_SOLUTION)
@@ -86,6 +82,20 @@ class Planner:
         if self.overrides:
             doubts.append(note("overridden", options=" ".join(f"{k}={v}" for k, v in self.overrides.items())))
         return Session(runner, rover, strategy, antennas, self.overrides, progress), doubts
+
+    def _orbits(self, rover: Observations, base: Observations) -> tuple[Orbits, list[str]]:
+        """And the constellations that both stations observed and that are worth using."""
+
+        def of(systems: Collection[str]) -> Orbits:
+            wanted = SYSTEM_NAMES if "pos1-navsys" in self.overrides else systems
+            return choose_orbits(self.broadcast, self.precise, rover.start, rover.end, wanted)
+
+        observed = list(common_signals(rover, base, _SYSTEMS + _IN_PLACE_OF_GALILEO).bands)
+        usual = [system for system in observed if system in _SYSTEMS]
+        if not usual:
+            raise RoverError(NO_SOLUTION)
+        orbits = of(usual)
+        return (orbits, usual) if "E" in usual and "E" in orbits.systems else (of(observed), observed)
 
 
 def _covered(rover: Observations, base: Observations) -> Observations:

@@ -89,6 +89,15 @@ def test_a_base_at_another_epoch_is_first_brought_to_the_measurement(solve):
     )
 
 
+def test_beidou_stands_in_where_galileo_has_no_orbits(solve, each_engine, file):
+    orbits = re.sub(rb"(?m)^E\d\d.*\n(?: .*\n)+", b"", plain("wettzell", 3))
+    ran = solve("wettzell", nav=file(orbits, "nav"), **each_engine)
+    assert "BeiDou B1I+B2I" in ran.err and "Galileo is left out" in ran.err
+    gps_alone = solve("wettzell", "--rtklib", "pos1-navsys=1", **each_engine)
+    assert int(ran.rows[0]["satellites"]) > int(gps_alone.rows[0]["satellites"])
+    assert math.dist(numbers(ran.rows[0], "x", "y", "z"), WETTZELL) < 0.005
+
+
 def test_a_rover_that_logged_ubx(solve, each_engine, tmp_path):
     (tmp_path / "rover.ubx").write_bytes(b"".join(rawx_of(plain("wettzell", 1).decode())))
     ran = solve("wettzell", observed=tmp_path / "rover.ubx", pole=0.284, **each_engine)
