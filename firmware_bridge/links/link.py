@@ -119,6 +119,8 @@ class Link:
         self.problem: LinkError | None = None
         """Stays through the following attempts, until frames come again."""
         self.last_frame: float | None = None
+        self.last_unchecked = -math.inf
+        """When a sentence with no checksum last came."""
         self.dropped_bytes = 0
         self._connection: Connection | None = None
         self._connected_at = self._connected_before = 0.0
@@ -218,18 +220,20 @@ class Link:
             if not frames and now - self._quiet_since > _STALL and (frames := framer.skip_stall()):
                 self._listener.on_skip()
             got_frames |= bool(frames)
+            if framer.damage.unchecked_sentences:
+                self.last_unchecked = now
             if self._is_alive(data, frames):
                 self._note_life(now)
                 got_bytes, got_frames, framer.damage.unchecked_sentences = False, False, 0
             elif framer.damage.unchecked_sentences > 1 and self._first_frame is None and self._expect is Expect.FRAMES:
-                self.problem = self._no_checksums()
+                self.problem = self.no_checksums()
             if frames:
                 self._listener.on_frames(frames)
             if data == b"":
                 return self.endpoint.closed()
             if now - self._quiet_since > self.endpoint.patience(got_bytes and not got_frames):
                 if framer.damage.unchecked_sentences and self._expect is Expect.FRAMES:
-                    return self._no_checksums()
+                    return self.no_checksums()
                 return self.endpoint.no_corrections() if got_frames else self.endpoint.silence(got_bytes)
             await asyncio.sleep(0)  # a flood of bytes must not starve the other tasks
 
@@ -245,6 +249,6 @@ class Link:
             _log.info("Receiving from %s.", self.endpoint.name)
         self.state, self.problem, self.last_frame, self._quiet_since = State.RECEIVING, None, now, now
 
-    def _no_checksums(self) -> LinkError:
+    def no_checksums(self) -> LinkError:
         remedy = "A damaged one could not be told from a good one. Turn checksums on in the receiver."
         return LinkError("no_checksum", f"The sentences from {self.endpoint.name} have no checksum. {remedy}")

@@ -141,6 +141,9 @@ def test_why_no_position_comes_is_named_truly(serve, started):
     receiver.write = lambda moment: sentence(gga(moment).decode()[1:-5].replace(",M,", ",F,"))
     receiver.hang_up()
     service.link("receiver", "in_feet")
+    receiver.write = lambda moment: rmc(moment) + gga(moment)[:-5] + b"\r\n"
+    receiver.hang_up()
+    service.link("receiver", "no_checksum")
 
 
 def test_a_udp_receiver_with_corrections_from_a_radio_and_then_in_another_format_by_tcp(serve, started, tmp_path):

@@ -57,16 +57,18 @@ def _receiver(service: Service) -> dict[str, Any]:
         service.links.receiver, ("no_receiver", "No receiver is chosen. Choose one in the set-up."), STALE_AFTER
     )
     if state["code"] == "receiving" and service.live.stale:
-        state["code"], state["message"] = _why_no_position(service.live)
+        state["code"], state["message"] = _why_no_position(service.live, service.links.receiver)
     return state
 
 
-def _why_no_position(live: Live) -> tuple[str, str]:
+def _why_no_position(live: Live, link: Link | None) -> tuple[str, str]:
     health = live.health()
     if live.time_stands_still:
         return "time_stands_still", "Positions come, but their time stands still. Restart the receiver."
     if health.in_feet:
         return "in_feet", "The receiver's heights are in feet. Set it to metres."
+    if link and time.monotonic() - link.last_unchecked < STALE_AFTER:
+        return link.no_checksums().code, str(link.no_checksums())
     if Need.POSITION not in health.lacking:
         return "no_new_position", "Positions come too seldom or cannot be read. Set the receiver to 1 Hz or more."
     return "no_positions", "Data comes, but no new position. Enable GGA or GNS on the receiver."
