@@ -104,6 +104,8 @@ class Models:
         """Of every height from this source that is given in this frame."""
         if source.frame == "lv03":
             return [no_number("source_lv03")]
+        if frame.height == "ln02" and self.fit and self.fit.gnss_epoch == "static" and source.epoch == "measurement":
+            return [warning("fit_static")]  # `measurement` is the default, and may only not have been changed
         moves = frame.height in CHVRF_HEIGHTS or frame.epoch is not None or (frame.height == "ln02" and self.fit)
         return [] if moves or source.epoch in ("measurement", "static") else [warning("source_epoch")]
 

@@ -3,13 +3,13 @@
 import math
 import secrets
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from rover.survey.baseline import apart
 from rover.survey.records import InputFile, Occupation, TracePoint
-from rover.survey.setup import SETUP_FIELDS
+from rover.survey.setup import SETUP_FIELDS, Setup
 from rover.survey.stays import SAME_MARK
 from rover.survey.store import ANSWERED_BY_POLE, JobStore
 
@@ -18,6 +18,7 @@ _COMPUTED = ("track ", "static ")
 # Corrected coordinates of one base differ by less. From another base it is another baseline.
 _SAME_STATION = 100.0
 _SAME_SESSION = 3600.0
+_DEFAULTS = Setup().flat()
 
 
 @dataclass(frozen=True)
@@ -28,9 +29,17 @@ class Stored:
 
 
 def store_computed(
-    store: JobStore, job_id: int, found: Sequence[Occupation], trace: Iterable[TracePoint], inputs: Iterable[InputFile]
+    store: JobStore,
+    job_id: int,
+    found: Sequence[Occupation],
+    trace: Iterable[TracePoint],
+    inputs: Iterable[InputFile],
+    stated: Collection[str] = SETUP_FIELDS,
 ) -> Stored:
-    """A new version takes the place of the old, and keeps what was mended by hand unless it corrects that itself."""
+    """A new version takes the place of the old. It keeps what was mended by hand, unless it corrects that itself.
+
+    `stated` names the fields of the set-up that the user gave this time. A default never replaces what was said before.
+    """
     with store.change("process"):
         by_hand = _mended_by_hand(store, job_id)
         deleted = [old for old in store.occupations(job_id, deleted=True) if "deleted" in by_hand[old.id]]
@@ -47,10 +56,10 @@ def store_computed(
         kept, adding = set[int](), list[Occupation]()
         for new, olds in zip(found, versions, strict=True):
             unused = [old for old in olds if old.id not in kept]
-            if same := [old for old in unused if _is_unchanged(old, _with_mends(new, old, by_hand[old.id]))]:
+            if same := [old for old in unused if _is_unchanged(old, _with_mends(new, old, by_hand[old.id], stated))]:
                 kept.add(same[0].id)
                 continue
-            new = _with_mends(new, olds[0], by_hand[olds[0].id]) if olds else new
+            new = _with_mends(new, olds[0], by_hand[olds[0].id], stated) if olds else new
             taken = store.occupation_for(job_id, new.request) or any(o.request == new.request for o in adding)
             adding.append(replace(new, request=f"{new.request} {secrets.token_hex(4)}") if taken else new)
         replaced = [old for old in earlier if old.id in matched - kept and not old.deleted]
@@ -90,14 +99,16 @@ def _misplaced(old: Occupation, new: Occupation, corrects_list: bool) -> bool:
     return abs(new.start - old.start) < (12 * _SAME_SESSION if corrects_list else _SAME_SESSION)
 
 
-def _with_mends(new: Occupation, old: Occupation, first: dict[str, str]) -> Occupation:
+def _with_mends(new: Occupation, old: Occupation, first: dict[str, str], stated: Collection[str]) -> Occupation:
     def values(made: Occupation) -> dict[str, Any]:
         return made.setup.flat() | {"name": made.name, "code": made.code, "note": made.note}
 
     given, held = values(new), values(old)
     still = {key: held[key] for key in first.keys() & given if given[key] is None or str(given[key]) == first[key]}
     still |= {key: held[key] for key in ("code", "note") if not given[key]}
-    setup = new.setup.changed({key: still.pop(key) for key in SETUP_FIELDS & still.keys()})
+    if new.method == "rtk":  # a baseline's set-up comes from its files
+        still |= {key: held[key] for key, default in _DEFAULTS.items() if key not in stated and given[key] == default}
+    setup = old.setup.mended(new.setup.flat() | {key: still.pop(key) for key in SETUP_FIELDS & still.keys()})
     return replace(new, setup=setup, **still)
 
 

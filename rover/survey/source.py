@@ -48,8 +48,8 @@ class Source:
     """Undeclared, positions count as ETRS89 and PPP solutions are refused. lv03 is always refused."""
     from_static: bool = False
     """Its base was moved to `epoch` from static coordinates, and keeps their uncertain epoch."""
-    permanent: bool = False
-    """Its base is a permanent station, so both occupations of a point may use it."""
+    permanent: bool | None = None
+    """Whether its base is a permanent station, which both occupations of a point may use. None if nobody has said."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "epoch", parse_source_epoch(self.epoch))
@@ -67,7 +67,7 @@ class Source:
     @property
     def meaning(self) -> "Source":
         """Two sources that are equal in this give the same coordinates."""
-        return replace(self, name="", frame=self.frame or "etrs89", permanent=False)
+        return replace(self, name="", frame=self.frame or "etrs89", permanent=None)
 
     def pinned(self, reference_epoch: float) -> "Source":
         """What is stored names the year, since "reference" would mean another one under a later model pack."""
