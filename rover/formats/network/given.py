@@ -33,10 +33,11 @@ def read_given(
     """`frame` is None where the heights may be in any: in a local grid, or as rough ones."""
     lines = text_lines(file, options)
     is_koo = next(filter(str.strip, lines), "").lstrip().startswith("$$P")
-    table = Table(file, name, options, [])
+    table = Table(file, name, options, own_notes := list[str]())
     is_table = table.has(["name"]) and not is_koo
     if is_table and table.has(["h"]) and not table.has(["e", "n"]) and not table.has_degrees:
         points = dict(_heights_alone(table, frame, chvrf_name))
+        notes += own_notes
     else:
         lenient = options if frame else replace(options, columns={"frame": ""})
         points = dict(

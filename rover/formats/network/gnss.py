@@ -12,7 +12,7 @@ COLUMNS = ("session", "name")
 
 def read_sessions(table: Table) -> Measurements:
     """A row may have only a position or only a height."""
-    found = Measurements()
+    found, seen = Measurements(), dict[object, str]()
     for row in table.rows:
         session, point = table.text(row, "session", required=True), table.text(row, "name", required=True)
         origin, values = table.origin(row), {axis: table.number(row, axis) for axis in "enh"}
@@ -23,6 +23,8 @@ def read_sessions(table: Table) -> Measurements:
             continue
         if not values or ("e" in values) != ("n" in values):
             raise RoverError(f"{origin}: a coordinate is missing. Give e and n, or h, or all three.")
+        if (first := seen.setdefault((session, point, *values.items()), origin)) != origin:
+            raise RoverError(f"{origin} repeats {first}, and would seem to confirm it. Remove one.")
         for axis, value in values.items():
             sigma = table.number(row, "sigma_h" if axis == "h" else "sigma_position", required=True, positive=True)
             found.observations.append(SessionCoordinate(point, axis, session, value=value, sigma=sigma, origin=origin))

@@ -51,6 +51,8 @@ class Prepared:
     """Both by origin."""
     outside: bool
     """Whether coordinates that should be LV95 lie outside it."""
+    levelling_epochs: list[float]
+    known_names: list[str]
 
 
 def parts_of(observations: Sequence[Observation], spatial: bool) -> dict[tuple[str, ...], list[Observation]]:
@@ -108,7 +110,8 @@ def prepare(
         measured = {point.name: point.g for point in points if not math.isnan(point.g)}
         results = with_gravity(results, start, measured, frame.system, pack)
     doubts = found.doubts | {line.origin: list(line.doubts) for line in found.lines}
-    return Prepared(list(zip(observations, results, strict=True)), start, earth, control, doubts, unusable, outside)
+    pairs, epochs = list(zip(observations, results, strict=True)), [line.epoch for line in found.lines if line.epoch > 0]
+    return Prepared(pairs, start, earth, control, doubts, unusable, outside, epochs, [point.name for point in known])
 
 
 def _chosen(found: Measurements, settings: Settings) -> tuple[list[Observation], dict[str, tuple[str, ...]]]:

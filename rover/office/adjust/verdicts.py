@@ -1,16 +1,18 @@
 """Points against the tolerances of 1.3, and the doubts that come with the measurements or concern the whole network."""
 
 import math
+from collections import defaultdict
 
 from rover.adjustment.observations import HeightDifference
 from rover.office.adjust.prepare import Prepared
-from rover.survey.doubts import Weight, note, warning
+from rover.survey.doubts import Doubt, Weight, note, warning
 from rover.survey.network.result import AdjustedPoint, Adjustment, Finding, label_of
 from rover.survey.network.settings import HeightFrame
 from rover.survey.rules import Rules
 
 # Gravity changes a levelled climb by up to a ten-thousandth, so below these metres it does not matter.
 _FLAT = 3.0
+_STILL_YEARS = 2.0
 
 
 def against_tolerances(point: AdjustedPoint, rules: Rules) -> None:
@@ -69,19 +71,21 @@ def general_findings(adjustment: Adjustment, prepared: Prepared) -> list[Finding
         findings.append(Finding("suspect", warning("outside_lv95")))
         for point in adjustment.points:
             point.doubt(findings[-1].doubt)
-    findings += _without_gravity(adjustment)
+    findings += _without_gravity(adjustment) + _over_years(adjustment, prepared) + _alike(adjustment, prepared)
     for part in adjustment.analyses:
         members = [point for point in adjustment.points if part in point.roles]
         controls = [point.name for point in members if point.roles[part] != "new"]
         if len(controls) == 1:
             findings.append(Finding("accepted", note(f"one_control_{part}", point=controls[0])))
-        elif not controls and adjustment.settings.datum == "free":
+        elif not controls and prepared.known_names and not any(point.given for point in members):
+            findings.append(Finding("accepted", note("known_unmet")))
+        if not controls and adjustment.settings.datum == "free":
             findings.append(Finding("incomplete", warning(f"no_control_{part}")))
             for point in members:
                 point.doubt(findings[-1].doubt)
     if loose := [p.name for p in adjustment.points if p.verdict == "rejected" and p.roles.keys() - p.quality.keys()]:
         findings.append(Finding("rejected", warning("undetermined", points=" ".join(loose))))
-    return findings
+    return list(dict.fromkeys(findings))
 
 
 def _without_gravity(adjustment: Adjustment) -> list[Finding]:
@@ -92,7 +96,28 @@ def _without_gravity(adjustment: Adjustment) -> list[Finding]:
     if adjustment.frame.system in (None, "ln02") or not heights or max(heights) - min(heights) < _FLAT:
         return []
     doubt = warning("levelled_without_gravity") if adjustment.frame.system == "lhn95" else warning("levelled_unplaced")
+    return [_on_all_heights(adjustment, doubt)]
+
+
+def _over_years(adjustment: Adjustment, prepared: Prepared) -> list[Finding]:
+    epochs = prepared.levelling_epochs
+    if adjustment.settings.epoch is not None or not epochs or max(epochs) - min(epochs) <= _STILL_YEARS:
+        return []
+    return [_on_all_heights(adjustment, warning("levelled_over_years", first=f"{min(epochs):.0f}", last=f"{max(epochs):.0f}"))]
+
+
+def _on_all_heights(adjustment: Adjustment, doubt: Doubt) -> Finding:
     for point in adjustment.points:
         if point.roles.get("height", "fixed") != "fixed":
             point.doubt(doubt)
-    return [Finding("accepted", doubt)]
+    return Finding("accepted", doubt)
+
+
+def _alike(adjustment: Adjustment, prepared: Prepared) -> list[Finding]:
+    """Names that were probably meant to be one: a level's keyboard and a spreadsheet each have their own spelling."""
+    spellings = defaultdict(list)
+    in_network = dict.fromkeys(point.name for point in adjustment.points)
+    for name in in_network | dict.fromkeys(prepared.known_names):
+        spellings["".join(name.casefold().split()).lstrip("0")].append(name)
+    alike = [names for names in spellings.values() if len(names) > 1 and names[0] in in_network]
+    return [Finding("accepted", note("names_alike", names=" / ".join(names))) for names in alike]

@@ -182,3 +182,15 @@ def test_coordinates_outside_lv95_say_so_unless_the_grid_is_local(adjust):
     table, known = session_table(local, THRICE), point_table(local)
     assert "outside LV95" in adjust(table, known=known).points["P1"]["warning"]
     assert adjust(table, known=known, frame="local").points["P1"]["warning"] == ""
+
+
+def test_names_that_almost_match_and_levelling_of_many_years_are_pointed_out(adjust):
+    ran = adjust("from,to,dh,length\nrp 1,A,1,100\nA,rp 1,-1,100\n", known="name,h\nRP1,500\n")
+    assert ran.code == 1 and "different points: rp 1 / RP1" in ran.err and "No known point is in the network" in ran.err
+    ran = adjust("from,to,dh,length,epoch\nK1,A,1,100,1990\nA,K1,-1,100,2020\n")
+    assert "as if nothing had moved" in ran.points["A"]["warning"]
+
+
+def test_a_repeated_row_does_not_confirm_itself(adjust):
+    table = session_table(TRUTH, [TRUTH])
+    assert "obs1.csv:11 repeats obs1.csv:10" in adjust(table + table.splitlines(True)[-1]).err

@@ -2,7 +2,8 @@
 
 import { roundStep } from "../text.js";
 
-const LARGEST_FIGURE = 30;
+const LARGEST_FIGURE = 48;
+const RING = 26;
 const TONES = { accepted: "good", incomplete: "accent", suspect: "warn", rejected: "bad" };
 
 /** The length in metres that the largest figures stand for, and the pixels of one metre. */
@@ -46,9 +47,9 @@ export function paintNetwork(network, pen, view, colours) {
   }
 
   pen.lineWidth = 3;
-  ring(pen, onScreen.get(network.weakest), LARGEST_FIGURE * 1.5, colours.warn);
+  ring(pen, onScreen.get(network.weakest), RING, colours.warn);
   pen.setLineDash([8, 6]);
-  ring(pen, onScreen.get(network.advice?.name), LARGEST_FIGURE * 1.5 + 7, colours.accent);
+  ring(pen, onScreen.get(network.advice?.name), RING + 7, colours.accent);
   pen.restore();
 }
 
