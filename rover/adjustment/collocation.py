@@ -15,6 +15,7 @@ from rover.geodesy.arrays import Floats
 
 MOST_COLLOCATED = 2000
 _MOST_FOR_ESTIMATING = 250
+_SHORTER, _STILL_LIKELY = np.array([0, 0.02, 0]), 2.7  # χ² at 90%
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ class Collocation:
 def estimated(
     places: Floats, values: Floats, sigmas: Floats, least: Markov, most: Markov, mean: float | None = None
 ) -> Collocation:
-    """With the likeliest covariance between two, all of whose parameters are above 0. Where they agree, it is given."""
+    """By maximum likelihood, between two covariances whose parameters are above 0. Where they agree, one is given."""
     from scipy.optimize import minimize
 
     some = np.random.default_rng(0).permutation(len(values))[:_MOST_FOR_ESTIMATING]
@@ -115,4 +116,8 @@ def estimated(
     # The likelihood can have a second peak, where noise passes for a short signal, so a coarse search comes first.
     start = min(map(np.array, product((0.1, 0.4, 0.8), repeat=3)), key=misfit)
     best = minimize(misfit, start, method="Nelder-Mead", bounds=[(0, 1)] * 3, options={"xatol": 0.01, "fatol": 0.01})
-    return Collocation(places, values, sigmas, covariance(np.asarray(best.x, float)), mean)
+    # Few points fix the length badly, and one that is too long promises too much between and beyond them.
+    shares = np.asarray(best.x, float)
+    while shares[1] > 0 and misfit(shorter := (shares - _SHORTER).clip(0)) < best.fun + _STILL_LIKELY:
+        shares = shorter
+    return Collocation(places, values, sigmas, covariance(shares), mean)

@@ -10,12 +10,14 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from rover.adjustment.normals import Cofactors, Defect, Matrix, batches
+from rover.adjustment.normals import Cofactors, Defect, Matrix, batches, diagonal
 from rover.adjustment.observations import SPACE, Observation, Unknown, Values
 from rover.geodesy.arrays import Floats
 from rover.geodesy.errors import RoverError
 
-_SETTLED, _MOST_ITERATIONS = 1e-6, 30
+_SETTLED, _ASTRAY, _MOST_ITERATIONS = 1e-6, 1e9, 30
+# In sigmas.
+_GROSS, _HUBER = 300.0, 10.0
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,8 @@ class Network:
 class Solution:
     network: Network
     values: Values
+    anchor: Values
+    """Where the equations were linearised: the values, unless a gross blunder spoils those."""
     columns: Mapping[Unknown, int]
     design: Matrix
     """A"""
@@ -98,36 +102,84 @@ class NoSolution(RoverError):
 
 
 def solve(network: Network) -> Solution:
-    """By Gauss-Newton iteration."""
-    x: dict[Unknown, float] = defaultdict(float, network.start)
-    misclosures, slopes = _linearised(network.observations, x)
-    worst = network.observations[int(np.argmax(np.abs(misclosures) / network.sigmas))]
-    unknowns = dict.fromkeys(unknown for row in slopes for unknown in row)
-    columns = {unknown: at for at, unknown in enumerate(u for u in unknowns if u not in network.held)}
-    held = {unknown: at for at, unknown in enumerate(u for u in unknowns if u in network.held)}
-    in_datum = np.array([unknown in network.datum for unknown in columns], bool)
-    is_coordinate = np.array([unknown.kind in SPACE for unknown in columns], bool)
+    """By Gauss-Newton iteration.
 
-    priors = np.array([network.priors.get(unknown, math.inf) for unknown in columns], float) ** -2.0
+    A blunder of many metres would drag the network to where its equations no longer hold, and every residual would
+    mislead. Then the equations are linearised where a robust iteration leaves them, and one full step is taken.
+    """
+    plain = _Iteration(network)
+    steps = plain.run()
+    if steps and (steps <= 2 or plain.largest_error < _GROSS):  # two steps are all that linear equations need
+        return plain.solution(plain.x)
+    robust = _Iteration(network)
+    robust.run(_HUBER)
+    anchor, is_gross = dict(robust.x), robust.largest_error > _GROSS
+    if math.isinf(robust.step()) or not (is_gross or robust.run()):
+        raise NoSolution(robust.worst_at_start, "The adjustment does not settle.")
+    return robust.solution(anchor if is_gross else robust.x)
 
-    moved = np.zeros(len(columns))
-    for _ in range(_MOST_ITERATIONS):
-        design = _matrix(slopes, columns)
-        cofactors = Cofactors(design, network.weights, Defect.of(design, in_datum, priors > 0), priors)
-        step = cofactors @ (design.T @ (network.weights @ misclosures) - priors * moved)
-        step += cofactors.defect.in_datum(moved) - moved
-        if not (np.abs(step) < 1e8).all():
-            break
-        moved += step
-        for unknown, change in zip(columns, step.tolist(), strict=True):
-            x[unknown] += change
-        if (np.abs(step[is_coordinate]) < _SETTLED).all():
-            residuals = design @ step - misclosures
-            return Solution(
-                network, dict(x), columns, design, held, _matrix(slopes, held), cofactors, residuals, priors
-            )
-        misclosures, slopes = _linearised(network.observations, x)
-    raise NoSolution(worst, "The adjustment does not settle.")
+
+class _Iteration:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self.x: dict[Unknown, float] = defaultdict(float, network.start)
+        self._misclosures, self._slopes = _linearised(network.observations, self.x)
+        self.worst_at_start = network.observations[int(np.argmax(np.abs(self._misclosures) / network.sigmas))]
+        unknowns = dict.fromkeys(unknown for row in self._slopes for unknown in row)
+        self._columns = {unknown: at for at, unknown in enumerate(u for u in unknowns if u not in network.held)}
+        self._held = {unknown: at for at, unknown in enumerate(u for u in unknowns if u in network.held)}
+        self._in_datum = np.array([unknown in network.datum for unknown in self._columns], bool)
+        self._is_coordinate = np.array([unknown.kind in SPACE for unknown in self._columns], bool)
+        self._priors = np.array([network.priors.get(unknown, math.inf) for unknown in self._columns], float) ** -2.0
+        self._moved, self._is_fresh = np.zeros(len(self._columns)), True
+
+    def run(self, huber: float | None = None) -> int | None:
+        """The number of steps until it settled, or None."""
+        for count in range(1, _MOST_ITERATIONS + 1):
+            if (largest := self.step(huber)) < _SETTLED:
+                return count
+            if math.isinf(largest):
+                break
+        return None
+
+    def step(self, huber: float | None = None) -> float:
+        """Gives the largest change of a coordinate. A misclosure beyond `huber` sigmas pulls no harder than that."""
+        network, weights = self._network, self._network.weights
+        if not self._is_fresh:
+            self._misclosures, self._slopes = _linearised(network.observations, self.x)
+        if huber:
+            damping = diagonal(np.sqrt(huber / np.maximum(np.abs(self._misclosures) / network.sigmas, huber)))
+            weights = damping @ weights @ damping
+        self._design = design = _matrix(self._slopes, self._columns)
+        self._cofactors = Cofactors(design, weights, Defect.of(design, self._in_datum, self._priors > 0), self._priors)
+        step = self._cofactors @ (design.T @ (weights @ self._misclosures) - self._priors * self._moved)
+        step += self._cofactors.defect.in_datum(self._moved) - self._moved
+        self._residuals: Floats = design @ step - self._misclosures
+        if not (np.abs(step) < _ASTRAY).all():
+            return math.inf
+        self._moved, self._is_fresh = self._moved + step, False
+        for unknown, change in zip(self._columns, step.tolist(), strict=True):
+            self.x[unknown] += change
+        return float(np.abs(step[self._is_coordinate]).max(initial=0.0))
+
+    @property
+    def largest_error(self) -> float:
+        """In sigmas."""
+        return float(np.max(np.abs(self._residuals) / self._network.sigmas))
+
+    def solution(self, anchor: Values) -> Solution:
+        return Solution(
+            self._network,
+            dict(self.x),
+            dict(anchor),
+            self._columns,
+            self._design,
+            self._held,
+            _matrix(self._slopes, self._held),
+            self._cofactors,
+            self._residuals,
+            self._priors,
+        )
 
 
 def _linearised(observations: Sequence[Observation], x: Values) -> tuple[Floats, list[dict[Unknown, float]]]:

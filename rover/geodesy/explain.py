@@ -185,8 +185,9 @@ def _rungs(system: str, site: Site, h_bessel: Floats, epoch: Floats) -> list[Ste
         ("epoch", epoch, "yr"),
     ]
     if "quasigeoid" not in site.pack.grids:
-        rung = step(system, title, "CHVRF = H* + datum offset", value("H*", "lhn95-normal"), *ending)
-        return [*below("lhn95-normal"), rung]
+        refined: list[_Value] = [("Δζ", site["refinement"], "m")] if "refinement" in site.pack.grids else []
+        formula = f"CHVRF = H*{' - Δζ' if refined else ''} + datum offset"
+        return [*below("lhn95-normal"), step(system, title, formula, value("H*", "lhn95-normal"), *refined, *ending)]
     anomaly = h_bessel - heights.from_bessel(system, site, h_bessel, epoch) + site.pack.manifest.datum_offset
     values = [value("h_Bessel", "ellipsoid"), ("ζ_Bessel", anomaly, "m")]
     return [step(system, title, "CHVRF = h_Bessel - ζ_Bessel + datum offset", *values, *ending)]

@@ -28,10 +28,6 @@ class LocalFit(Hashable, Protocol):
     def name(self) -> str: ...
 
     @property
-    def sigma(self) -> float:
-        """Metres; takes the place of HTRANS's own."""
-
-    @property
     def pack(self) -> str:
         """The identity of the model pack that it was made with."""
 
@@ -41,6 +37,9 @@ class LocalFit(Hashable, Protocol):
 
     def correction(self, east: Floats, north: Floats) -> Floats:
         """Metres at LV95 positions, NaN beyond the fit's points."""
+
+    def sigma_at(self, east: Floats, north: Floats) -> Floats | float:
+        """Metres; takes the place of HTRANS's own."""
 
 
 class Site:

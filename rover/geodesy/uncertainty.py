@@ -37,7 +37,7 @@ def sigma_parts(chain: Chain) -> dict[str, Floats | float]:
         else:  # it was found for GNSS heights, and nothing says whether it holds for levelled ones of another system
             parts["refinement"] = np.abs(site["refinement"])
     if "fit" in models and route.fit is not None:
-        parts["fit"] = route.fit.sigma
+        parts["fit"] = route.fit.sigma_at(site.east, site.north)
     elif "htrans" in models:
         alpine = clamp((chain.h_bessel_in - site["geoid"] - _PLATEAU_TOP) / (_ALPINE_HEIGHT - _PLATEAU_TOP), 0.0, 1.0)
         parts["htrans"] = accuracies.htrans_plateau + alpine * (accuracies.htrans_alps - accuracies.htrans_plateau)

@@ -14,7 +14,7 @@ from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
 from rover.geodesy.transformer import Transformer
 from rover.office.adjust.given import named_frame
 from rover.office.adjust.network import adjust_network
-from rover.survey.checks import verdict_of
+from rover.survey.checks import a_priori, verdict_of
 from rover.survey.doubts import Doubt, Weight, no_number, note, warning, weighing
 from rover.survey.evaluation import evaluate, visits_of
 from rover.survey.job_view import JobView
@@ -122,9 +122,8 @@ def _origin(occupation: Occupation) -> str:
 
 def sigmas_of(occupation: Occupation, view: JobView) -> tuple[float, float]:
     """In plan and in height."""
-    return max(occupation.sigma_position, view.rules.a_priori_position), max(
-        occupation.sigma_h, view.rules.a_priori_height
-    )
+    across = a_priori(occupation, occupation.sigma_position, view.rules.a_priori_position)
+    return across, a_priori(occupation, occupation.sigma_h, view.rules.a_priori_height)
 
 
 def _observe(

@@ -110,7 +110,10 @@ def prepare(
         measured = {point.name: point.g for point in points if not math.isnan(point.g)}
         results = with_gravity(results, start, measured, frame.system, pack)
     doubts = found.doubts | {line.origin: list(line.doubts) for line in found.lines}
-    pairs, epochs = list(zip(observations, results, strict=True)), [line.epoch for line in found.lines if line.epoch > 0]
+    pairs, epochs = (
+        list(zip(observations, results, strict=True)),
+        [line.epoch for line in found.lines if line.epoch > 0],
+    )
     return Prepared(pairs, start, earth, control, doubts, unusable, outside, epochs, [point.name for point in known])
 
 
@@ -202,7 +205,7 @@ def _reduced_until_settled(
         adjusted = dict(control.values)
         for members in parts_of([o for o in results if o], settings.spatial).values():
             solution = solve(network_of(members, x if control.values else start, control, settings.datum))
-            adjusted |= {u: solution.values[u] for u in solution.columns if u not in solution.undetermined}
+            adjusted |= {u: solution.anchor[u] for u in solution.columns if u not in solution.undetermined}
         newly_loose = x.keys() - adjusted.keys() - loose
         if not newly_loose and all(abs(value - x.get(u, math.inf)) < _SETTLED for u, value in adjusted.items()):
             break

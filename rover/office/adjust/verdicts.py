@@ -82,7 +82,8 @@ def general_findings(adjustment: Adjustment, prepared: Prepared) -> list[Finding
         if not controls and adjustment.settings.datum == "free":
             findings.append(Finding("incomplete", warning(f"no_control_{part}")))
             for point in members:
-                point.doubt(findings[-1].doubt)
+                if part in point.quality:
+                    point.doubt(findings[-1].doubt)
     if loose := [p.name for p in adjustment.points if p.verdict == "rejected" and p.roles.keys() - p.quality.keys()]:
         findings.append(Finding("rejected", warning("undetermined", points=" ".join(loose))))
     return list(dict.fromkeys(findings))
@@ -103,7 +104,11 @@ def _over_years(adjustment: Adjustment, prepared: Prepared) -> list[Finding]:
     epochs = prepared.levelling_epochs
     if adjustment.settings.epoch is not None or not epochs or max(epochs) - min(epochs) <= _STILL_YEARS:
         return []
-    return [_on_all_heights(adjustment, warning("levelled_over_years", first=f"{min(epochs):.0f}", last=f"{max(epochs):.0f}"))]
+    return [
+        _on_all_heights(
+            adjustment, warning("levelled_over_years", first=f"{min(epochs):.0f}", last=f"{max(epochs):.0f}")
+        )
+    ]
 
 
 def _on_all_heights(adjustment: Adjustment, doubt: Doubt) -> Finding:

@@ -206,3 +206,33 @@ def test_a_bad_line_is_named(rover, file, line, complaint):
         "adjust", file(f"$$ME\nSTA\n{line}\n", "a.mes"), "--known", file("name,h\nA,500\n"), "--from", "lv95+ln02"
     )
     assert (ran.code, ran.out) == (2, "") and "a.mes:3" in ran.err and complaint in ran.err
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [("DSP2", "DSP2", "The distance from P1 to P2"), ("S2,K2,264", "S2,K2,265", "E of K2 in session S2")],
+)
+def test_a_slip_of_hundreds_of_metres_is_named_alone(rover, file, old, new, named):
+    truth = scattered(3, size=600)
+    lines = sighted(truth, "P1", ["K1", "K2", "P2", "P3"])
+    lines = [
+        mes_line("DS", "P2", float(line[24:36]) + 400, 2, target=1.8) if line.startswith(old) else line
+        for line in lines
+    ]
+    files = file("\n".join(["$$ME", *lines]), "a.mes"), file(session_table(truth, [truth] * 3).replace(old, new))
+    ran = rover(
+        "adjust",
+        *files,
+        "--known",
+        file(point_table(truth), "k.csv"),
+        "--from",
+        "lv95+ln02",
+        "--sessions",
+        "similarity",
+    )
+    findings = [line for line in ran.err.splitlines() if line.startswith(("Rejected", "Suspect"))]
+    assert (
+        ran.code == 1
+        and named in findings[0]
+        and not [line for line in findings[1:] if "zenith" not in line and "height" not in line]
+    )
