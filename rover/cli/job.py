@@ -88,8 +88,9 @@ def export(
         format_name = format_of(output, format)
         sheet, register = job_export(recomputed(view, pole, epoch=epoch), format_name, frame, at_measurement)
     common.write_sheet(sheet, output, format_name)
-    common.say(sheet.notes)
-    raise typer.Exit(1 if any(point.failed for point in register.points) else 0)
+    failed = [point.name for point in register.points if point.failed]
+    common.say([*sheet.notes, *([f"Rejected, or without a height: {', '.join(failed)}."] if failed else [])])
+    raise typer.Exit(1 if failed else 0)
 
 
 @app.command("import")

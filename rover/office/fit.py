@@ -19,6 +19,10 @@ from rover.survey.fit import FitPoint, GnssEpoch
 from rover.survey.marks import Models
 
 _SAME_POINT = 1.0
+_UNDATED = (
+    "GNSS heights that name no epoch count as static, as swipos delivers them. For others, give it in the frame, as in "
+    "lv95+ln02@2026.5."
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,10 @@ def _by_name(reader: PointReader, pack: ModelPack, levelled: bool) -> dict[str, 
                 )
             if not name or name in points:
                 raise RoverError(f"Every point of a fit needs a name of its own, but {name!r} is empty or repeated.")
-            points[name] = _Point(e, n, h, line, block.doubts[index], bool(epochs[index] == LHN95_EPOCH))
+            doubts = tuple(doubt for doubt in block.doubts[index] if doubt.code != "static")
+            if len(doubts) < len(block.doubts[index]) and _UNDATED not in reader.notes:
+                reader.notes.append(_UNDATED)
+            points[name] = _Point(e, n, h, line, doubts, bool(epochs[index] == LHN95_EPOCH))
     return points
 
 

@@ -285,6 +285,8 @@ def appointments(header, pole):
         ("Point,début,fin,Hauteur d’antenne", "2"),
         ("name,start,end,Ant. Ht,Ant. Ht unit", "2000,mm"),
         ("name,start,end,pole_length_m", "2"),
+        ("Punto,inizio,fine,Altezza asta", "2"),
+        ("Nr,von,bis,Lotstock", "2"),
     ],
 )
 def test_a_list_of_occupations_names_its_pole_in_many_ways(header, cells):
@@ -292,7 +294,7 @@ def test_a_list_of_occupations_names_its_pole_in_many_ways(header, cells):
     assert (stay.name, stay.start, stay.end - stay.start, stay.pole) == ("101", 1782993600, 30, pytest.approx(2))
 
 
-@pytest.mark.parametrize("columns", ["Instr.-H. schräg", "hi", "pole,Antenna height"])
+@pytest.mark.parametrize("columns", ["Instr.-H. schräg", "hi", "Jalon no", "pole,Antenna height"])
 def test_a_column_that_may_be_the_pole_is_a_question(columns):
     with pytest.raises(RoverError, match="pole length"):
         appointments(f"name,start,end,{columns}", "2.0")

@@ -114,3 +114,9 @@ def test_heights_that_went_through_a_fit_make_no_other(rover, file):
     fitted = gnss("lv95+ln02", more=";fit", cell=";old")
     ran = rover("fit", file(levelling(), "a.csv"), file(fitted, "b.csv"), "--measured-frame", "lv95+ln02")
     assert ran.code == 2 and "local fit 'old'" in ran.err
+
+
+def test_undated_gnss_heights_in_ln02_get_one_note_and_no_warning_for_each_point(rover, file):
+    files = file(levelling(), "lev.csv"), file(gnss("lv95+ln02"), "gnss.csv")
+    said = rover("fit", *files, "--measured-frame", "lv95+ln02").err
+    assert "count as static" in said and "has a warning" not in said

@@ -21,7 +21,8 @@ _NEEDED = {"name", "start", "end"}
 _MOST = 10_000
 _OF_THE_STAY = {"averaging", "occupation", "observation", "session", "measurement", "messung"}
 _LIKE_A_POLE = re.compile(
-    r"\b(ant|pole|stab|lotstab|rod\b|instr|mast|cann|palin|reflec?k?t|target h|ziel ?h)|^(h ?[iar]|[iar] ?h)\b"
+    r"\b(ant|pole|stab|lotst|rod\b|instr|mast|cann|perche|jalon|palin|asta\b|reflec?k?t|target h|ziel ?h)"
+    r"|^(h ?[iar]|[iar] ?h)\b"
 )
 
 

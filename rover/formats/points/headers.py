@@ -19,6 +19,7 @@ _ABOVE_SEA = re.compile(
     r"\b(m ?ue? ?m|ue? m|ue?ber meer|m ?s ?(l ?)?m|s m|s ?l ?m|(m ?)?a ?(m ?)?s ?l|msl|(above )?(mean )?sea level)\b"
 )
 _WITH_FRAME = re.compile(r"\b([enxyhz])(lv95|lv03|ln02|lhn95|95|03|02)\b")
+_SPACED_FRAME = re.compile(r"\b(wgs|etrs|grs|chtrs|lv|mn|ln|nf|lhn|ran) (\d\d)\b")
 _COMPOUND = re.compile(r"\b([enxy])(koord\w*|coord\w*)|\b(koord|coord)([enxy])\b")
 
 
@@ -53,6 +54,8 @@ def read_headers(names: Sequence[str]) -> list[Header]:
     # Photogrammetry's X_est and Y_est are estimates. Only one axis could be the French for east.
     estimates = sum(len(entry) == 2 and entry[0] in "xyz" and entry[1] == "est" for entry in words) > 1
     headers = [Header(None) if estimates and entry[1:] == ["est"] else _of_words(tuple(entry)) for entry in words]
+    if ["neu"] in words:  # then "alt" is the German for old
+        headers = [Header(None) if entry == ["alt"] else header for entry, header in zip(words, headers, strict=True)]
     if names_a_pair(headers):
         return headers
     # In site_east, site_north and site_height, the first word says only what the table is about.
@@ -95,6 +98,7 @@ def _sigma(words: list[str], scale: float | None) -> Header | None:
     if "".join(words) in known.SIGMA or (len(words) == 2 and words[0] in ("s", "m") and words[1] in ("h", "z")):
         return Header("sigma_h", scale=scale or 1.0, is_weak=words != ["sigma", "h"])
     rest = {word for word in words if word not in known.ACCURACY and word not in known.FILLERS} - known.FRAME_WORDS
+    rest -= {"type"} if "ecart" in words else set()
     if not known.ACCURACY.intersection(words) or not rest:
         return None
     # The H in "H RMS" is as often horizontal.
@@ -104,14 +108,14 @@ def _sigma(words: list[str], scale: float | None) -> Header | None:
 
 def _of_phrase(phrase: str) -> Header:
     phrase = _ABOVE_SEA.sub("masl", _COMPOUND.sub(lambda found: f"{found[1] or found[4]} koord", phrase))
-    phrase = _WITH_FRAME.sub(_axis_and_frame, phrase)
+    words = _WITH_FRAME.sub(_axis_and_frame, _SPACED_FRAME.sub(r"\1\2", phrase)).split()
+    if "alt" in words[1:] and known.ROLE_OF_WORD.get(words[0]) == "h":  # in "Höhe alt", it is the German for old
+        return Header(None)
+    if any(known.ROLE_OF_WORD.get(word) in ("h", "z") for word in words):
+        words = [word for word in words if word not in known.POINT]
     system = position = None
     roles = []
-    if (
-        "alt" in phrase.split()[1:] and known.ROLE_OF_WORD.get(phrase.split()[0]) == "h"
-    ):  # in "Höhe alt", it is the German for old
-        return Header(None)
-    for word in phrase.split():
+    for word in words:
         if word in known.HEIGHT_SYSTEMS or word.startswith("chvrf"):
             system = known.HEIGHT_SYSTEMS.get(word, "chvrf")
         elif word.startswith(("ellip", "elliss")) or word in ("ell", "hell", "hae"):

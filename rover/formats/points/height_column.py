@@ -15,6 +15,8 @@ LOWEST_GROUND, _HIGHEST = 60.0, 10_000.0
 """Below the Po valley, the lowest land within the Swiss grids, and above any latitude in them."""
 
 _SAME, _LEAST_GEOCENTRIC_Z = 0.0011, 4e6
+_LEAST_GEOID, _MOST_GEOID = 45.0, 56.0
+"""How far the geoid lies above GRS80 in Switzerland."""
 _SYSTEM_NAMES = {
     "physical": "above the sea",
     "foreign": "in a foreign system",
@@ -66,13 +68,16 @@ def find_height(table: Sampled, frame: Frame) -> HeightColumn:
         found = [at for at in named if named[at] == system]
         if system == "physical" and {"h", "frame"} <= set(names):  # our result goes before the user's older column
             continue
-        exact = [at for at in found if names[at] == "h"]
+        # Geodesists call the ellipsoidal height h, and the one above the sea H.
+        is_outranked = frame.height != "ellipsoid" and "H" in names and "frame" not in names
+        exact = [at for at in found if names[at] == "h" and not is_outranked]
         if len(exact or found) > 1:
             raise RoverError(f"{_listed(names, found)} could be the height. Choose one with --column h=HEADER.")
         if found:
             index = (exact or found)[0]
             if system is None and "frame" not in names:
                 _refuse_copy_of_another_system(table, index, named, systems)
+                _refuse_other_side_of_the_geoid(table, index, frame)
             return HeightColumn(index, system not in (None, "physical"))
     return HeightColumn(None, question=_question(table, free, named))
 
@@ -103,6 +108,7 @@ def _after_the_coordinates(table: Sampled, frame: Frame) -> HeightColumn:
             _has_decimals(cells) and _may_be_heights(cells) for cells in table.cells[at + 1 : at + 2]
         )
         if 2 * len(numbers) >= len(filled) and (_may_be_heights(filled) or are_stand_ins) and not is_outdone:
+            _refuse_other_side_of_the_geoid(table, at, frame)
             return HeightColumn(at)
     free = [at for at in range(at, len(table.cells)) if at not in table.roles.values()]
     return HeightColumn(None, question=_question(table, free, {}))
@@ -139,9 +145,40 @@ def _refuse_copy_of_another_system(table: Sampled, at: int, named: dict[int, str
             )
 
 
-def _agreement(first: Sequence[str], second: Sequence[str]) -> set[bool]:
+def _refuse_other_side_of_the_geoid(table: Sampled, at: int, frame: Frame) -> None:
+    """A bare header may mean either side. Another column a geoid's height away tells which."""
+    names = _labels(table)
+    is_global = frame.height == "ellipsoid" and not frame.is_projected
+    is_confirmed = False
+    for other, cells in enumerate(table.cells):
+        if table.headers[other].role not in (None, "h", "z") or not _has_decimals(cells):
+            continue
+        pairs = ((min(these), min(those)) for these, those in _pairs(table.cells[at], cells))  # 678,400 has decimals
+        above = [this - that for this, that in pairs if _are_ground(this, that)]
+        # Under a header that is no height's, a single row may be chance.
+        least = 2 if table.shape.has_header and table.headers[other].role is None else 1
+        if len(above) >= least and all(_LEAST_GEOID < abs(step) < _MOST_GEOID for step in above):
+            if all((step > 0) != is_global for step in above):
+                raise RoverError(
+                    f"{names[at]!r} and {names[other]!r} are about 50 m apart, so the higher looks ellipsoidal and "
+                    f"the lower above the sea. Choose the one in {frame} with --column h=HEADER."
+                )
+            is_confirmed = True
+    if is_global and not is_confirmed and at > 1 and {table.headers[at - back].role for back in (1, 2)} == {"e", "n"}:
+        raise RoverError(
+            f"{names[at]!r} stands with east and north, so it may be above the sea. Correct the frame, or say that "
+            f"it is ellipsoidal with --column h={names[at]}."
+        )
+
+
+def _pairs(first: Sequence[str], second: Sequence[str]) -> list[tuple[Sequence[float], Sequence[float]]]:
+    """The possible values of the rows where both cells hold a number."""
     pairs = zip(map(possible_values, first), map(possible_values, second), strict=True)
-    return {any(abs(a - b) <= _SAME for a in these for b in those) for these, those in pairs if these and those}
+    return [(these, those) for these, those in pairs if these and those]
+
+
+def _agreement(first: Sequence[str], second: Sequence[str]) -> set[bool]:
+    return {any(abs(a - b) <= _SAME for a in these for b in those) for these, those in _pairs(first, second)}
 
 
 def _is_copy(first: Sequence[str], second: Sequence[str]) -> bool:
@@ -156,12 +193,20 @@ def _is_geocentric(cells: Sequence[str]) -> bool:
     return any(min(possible_values(cell), default=0) > _LEAST_GEOCENTRIC_Z for cell in cells)
 
 
+def _are_ground(*values: float) -> bool:
+    return all(LOWEST_GROUND <= value < _HIGHEST for value in values)
+
+
 def _may_be_heights(cells: Sequence[str]) -> bool:
-    return any(LOWEST_GROUND <= value < _HIGHEST for cell in cells for value in possible_values(cell))
+    return any(_are_ground(value) for cell in cells for value in possible_values(cell))
+
+
+def _labels(table: Sampled) -> list[str]:
+    return [name or f"column {at + 1}" for at, name in enumerate(table.shape.names)]
 
 
 def _question(table: Sampled, free: list[int], named: dict[int, str | None]) -> str | None:
-    names = [name or f"column {at + 1}" for at, name in enumerate(table.shape.names)]
+    names = _labels(table)
     if named:
         at, system = next(iter(named.items()))
         return f"the file says its height is {_said(system)} ({names[at].removesuffix(PROPERTY)!r})"

@@ -11,6 +11,7 @@ from rover.formats.points.numbers import possible_values
 
 _WKT = re.compile(r"(?:SRID=\d+;)?\s*(?:MULTI)?POINT\s*(ZM|Z|M)?\s*\(+([^()]*)\)+", re.IGNORECASE)
 _BETWEEN = (r"\s*[/;|]\s*", r",\s+", r"\s+", ",")
+_LABEL = re.compile(r"\b[ENYXHZ]\s*[:=]?\s*(?=\d)")
 _LONGEST = 200
 
 
@@ -22,7 +23,7 @@ def parts_of(cell: str) -> list[str] | None:
         parts = wkt[2].split()[: 2 if (wkt[1] or "").upper() == "M" else 3]  # M is a measure, and no height
         return parts if len(parts) > 1 and "," not in wkt[2] else None
     for between in _BETWEEN:
-        parts = re.split(between, cell.strip(" ()[]"))
+        parts = re.split(between, _LABEL.sub("", cell).strip(" ()[]"))
         if len(parts) in (2, 3) and looks_like([possible_values(part) for part in parts]):
             return parts
     return None

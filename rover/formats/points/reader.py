@@ -21,6 +21,7 @@ from rover.formats.points.options import ReadOptions
 from rover.formats.points.row_doubts import RowDoubts, Rows, unreadable
 from rover.formats.points.testimony import Testimony
 from rover.formats.points.values import Values
+from rover.formats.points.vocabulary import UNITS
 from rover.geodesy.arrays import Floats
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
@@ -198,11 +199,21 @@ class PointReader:
         if row == self._header or all(_UNIT.fullmatch(cell.strip()) for cell in row):
             return True
         coordinates = [row[at] for role in self.frame.columns[:2] if (at := self.roles[role]) < len(row)]
-        if not row[0].lstrip().startswith(("#", "//")) or any(map(is_number, coordinates)):
+        if any(map(is_number, coordinates)):
             return False
+        if not row[0].lstrip().startswith(("#", "//")):
+            return self._describes_the_height(row)
         self.testimony.check_title(text := " ".join(row).strip())
         comments[:] = comments or [text]
         return True
+
+    def _describes_the_height(self, row: list[str]) -> bool:
+        """A header's second row gives the unit or the system under the height's name."""
+        cell = "".join(row[self.roles["h"] :][:1]).strip() if "h" in self.roles else ""
+        metres = UNITS.get(cell.strip("[]()").lower())
+        if metres not in (None, 1.0):
+            raise RoverError(f"The file says its heights are in {cell}. Convert them to metres.")
+        return metres is not None or self.testimony.check_heading(cell)
 
     def texts(self, batch: Batch, role: str) -> list[str]:
         """The names, codes or notes; empty where the file has none. A name includes LTOP's point type."""

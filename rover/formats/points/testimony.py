@@ -12,7 +12,7 @@ from rover.formats.cells import is_constant
 from rover.formats.points.layout import Layout
 from rover.formats.points.numbers import possible_values
 from rover.formats.points.row_doubts import RowDoubts, Rows, unreadable
-from rover.formats.points.statements import contradiction, heights_named
+from rover.formats.points.statements import contradiction, heights_named, other_system
 from rover.formats.wording import OK, text_of
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
@@ -27,9 +27,10 @@ _FIX_WORDS = {
     Quality.FLOAT: r"(rtk|phase)? ?(float(ing)?|flottante?)( rtk)?",
     Quality.FIXED: r"(rtk|phase)? ?(fix(ed|e)?|fest|fiss[ao])( rtk)?",
     Quality.DIFFERENTIAL: r"differential|dgps|dgnss|sbas|egnos",
-    Quality.SINGLE: r"single|autonom(ous|e)?|stand ?alone|navigated|spp|[23]d( fix)?",
+    Quality.SINGLE: r"single|autonom(ous|[aeo])?|stand ?alone|navig(ated|iert|ué|at[ao])|spp|[23]d( fix)?",
     **{quality: quality.value for quality in (Quality.PPP, Quality.ESTIMATED, Quality.MANUAL, Quality.SIMULATOR)},
 }
+_OF_A_SOLUTION = re.compile(r"\bfix|solu[tz]|l(ö|oe?)sung|qualit|rtk|gnss|gps|\bstat(us|ut|o)\b", re.IGNORECASE)
 # These were about the way to the file's height h. They say nothing of another height beside it.
 _OF_THE_ROUTE = {
     text_of(doubt)
@@ -66,6 +67,7 @@ class Testimony:
         """`sample` is by column."""
         names, roles = layout.names, layout.roles
         self._roles, self._frame, self._chvrf_name = roles, frame, chvrf_name
+        self._headers = layout.headers
         self.is_ours = {"frame", "status", "sigma_h"} <= set(names)
         self.is_beside = "frame" in names and "h" in names and roles.get("h") != names.index("h")
         """Our columns frame, epoch, sigma_h, fit and status describe the column h, and another is being read."""
@@ -74,6 +76,9 @@ class Testimony:
         self._is_believed = chosen.get("frame") != ""
 
         self._fix_columns = [roles[role] for role in ("fix", "status") if role in roles]
+        if "fix" not in chosen:  # only a solution's own words count in them, so a wrong guess costs nothing
+            unused = (at for at in range(len(names)) if at not in roles.values())
+            self._fix_columns += [at for at in unused if _OF_A_SOLUTION.search(names[at])]
         self._status_withholds = self.is_ours or "status" in chosen
         is_like_ours = "status" in roles and OK in sample[roles["status"]] and {"warning", "frame"} & roles.keys()
         if not (self._status_withholds or is_like_ours):  # a user's own, such as found or lost
@@ -113,10 +118,18 @@ class Testimony:
         if self._is_believed and (against := contradiction(text, self._frame, self._chvrf_name, self._of_height)):
             raise RoverError(f"In its title or heading, {against}: {_REMEDY}")
 
+    def check_heading(self, cell: str) -> bool:
+        """Whether it names a height system, which must then be ours."""
+        if names_one := bool(heights_named(cell, self._chvrf_name)):
+            self.check_title(cell)
+        return names_one
+
     def add_conflicts(self, columns: Sequence[Sequence[str]], doubts: RowDoubts) -> None:
         for at in self._stating:
             for (cell,), rows in grouped(columns[at]).items():
-                if against := self._against(cell.strip()):
+                is_frame = self._headers[at].role == "frame" or at == self._roles.get("frame")
+                other = other_system(cell.strip(), self._frame) if is_frame else None
+                if against := self._against(cell.strip()) or other:
                     doubts.add(unreadable(f"{against}: {_REMEDY}"), rows)
         if "fit" in self._roles:
             for (cell,), rows in grouped(columns[self._roles["fit"]]).items():

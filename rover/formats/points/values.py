@@ -32,7 +32,8 @@ from rover.survey.doubts import Doubt, no_number, warning
 Columns = Sequence[Sequence[str]]
 
 _LOWEST, _HIGHEST = -1000.0, 10_000.0
-_STAND_IN = re.compile(r"-999(\.(9+0*|0*))?|-?9{4,}(\.(9+0*|0*))?|-3276[78]\.0|-[\d.]+e\+3\d")
+_STAND_IN = re.compile(r"(?:-(?=\d\d)|(?=[5-9]{4}))(\d)\1+\.(\1+|0)|-3276[78]\.0|-[\d.]+e\+3\d")
+"""One digit repeated, where no ground is: -99, -999.99, 8888. It is matched against a float's own text."""
 
 
 def _sizes_of(role: str) -> Range:
@@ -67,7 +68,7 @@ class Values:
         for index, error in errors.items():
             is_slip = any(map(str.isdigit, cells[index]))
             doubts.add_at(index, self._problem(at, cells[index], error) if is_slip else _stand_in(cells[index]))
-        for index in np.flatnonzero((values <= -999) | (values >= 9999)).tolist():
+        for index in np.flatnonzero((values <= -99) | (values >= 5555)).tolist():
             if _STAND_IN.fullmatch(str(values[index])):
                 doubts.add_at(index, _stand_in(cells[index]))
                 values[index] = math.nan

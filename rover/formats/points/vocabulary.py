@@ -16,7 +16,7 @@ _WORDS = {
     "z": "z zkoordinate zkoordinaten zcoord zkoord",
     "lat": "lat latitude breite breitengrad latitudine phi",
     "lon": "lon long lng longitude lange laenge langengrad laengengrad longitudine lambda",
-    "h": f"h {_HEIGHT} ele hoehegeom punkthohe punkthoehe",
+    "h": f"h {_HEIGHT} ht hgt ele hoehegeom geomalt punkthohe punkthoehe",
     "name": "name punkt point punto pt pkt nr no num nummer numero number id nom nome punktname punktnummer punktnr "
     "pktnr pointid pointname pointno ptid ptname pnr pktnum bezeichnung bez station label site standort identifier "
     "identifikator matricule fid oid objectid egid featureid",
@@ -41,19 +41,22 @@ _WORDS = {
 ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words.split()}
 WEAK = _set("id fid oid objectid egid featureid station site standort label quality year jahr annee anno")
 
-POLE_PARTS = _set("antenna antenne antennen ant pole rod stab canne palina instrument")
+POLE_PARTS = _set("antenna antenne antennen ant pole rod stab lotstab lotstock canne perche palina asta instrument")
 POLE_PHRASE = POLE_PARTS | _set(f"{_HEIGHT} h ht hgt length lange laenge longueur lunghezza de d di la della measured")
 POLE = _set(
-    "pole polelength poleheight stab stablange stablaenge stabhohe stabhoehe lotstab canne palina antennaheight "
-    "antennenhohe antennenhoehe antheight instrumentenhohe instrumentenhoehe hant"
+    "pole polelength poleheight stab stablange stablaenge stabhohe stabhoehe lotstab lotstock canne palina "
+    "antennaheight antennenhohe antennenhoehe antheight instrumentenhohe instrumentenhoehe hant"
 )
 
 ACCURACY = _set(
     "sigma rms rmse sd std stdev stddev dev deviation standard accuracy acc precision prec uncertainty cq qlty gen "
-    "genauigkeit standardabweichung incertitude precisione"
+    "kq mf abw ecart genauigkeit standardabweichung qualitat qualitaet qualite qualita incertitude precisione"
 )
-VERTICAL = _set(f"{_HEIGHT} z v vert vertical vertikal verticale up 1d altimetrique altimetrica")
-SIGMA = _set("sigmah sigmaz vrms vacc vsdv sdu sdz hohengenauigkeit hoehengenauigkeit")
+VERTICAL = _set(f"{_HEIGHT} z v vert vertical vertikal verticale up 1d 3d altimetrique altimetrica")
+SIGMA = _set(
+    "sigmah sigmaz vrms vacc vsdv sdu sdz mfh mfz ecarttypeh hohengenauigkeit hoehengenauigkeit hohenqualitat "
+    "hoehenqualitaet hohenfehler hoehenfehler"
+)
 SIGMA_IN_CENTIMETRES = _set("hoehegen precalt")
 """The cadastre's data model prescribes their unit."""
 
@@ -66,17 +69,20 @@ HEIGHT_SYSTEMS = {
     **dict.fromkeys(("ln02", "nf02", "lf02", "5728"), "ln02"),
     **dict.fromkeys(("lhn95", "ran95", "5729"), "lhn95"),
     **dict.fromkeys(_set("egm96 egm2008 egm08 dhhn92 dhhn2016 nhn ngf ign69 evrf2007 evrf2019"), "foreign"),
+    **dict.fromkeys(_set("meereshohe meereshoehe gebrauchshohe gebrauchshoehe landeshohe landeshoehe"), "physical"),
     "bessel": "bessel",
 }
 POSITIONS = {
     **dict.fromkeys(("lv95", "mn95", "2056"), "lv95"),
     **dict.fromkeys(("lv03", "mn03", "21781"), "lv03"),
-    **dict.fromkeys(("etrs89", "etrs", "chtrs95", "wgs84", "grs80", "ecef"), "global"),
+    **dict.fromkeys(("etrs89", "etrs", "chtrs95", "wgs84", "wgs", "grs80", "ecef"), "global"),
 }
 FRAME_WORDS = {*HEIGHT_SYSTEMS, *POSITIONS}
 FILLERS = _set(
     "m meter metre metres meters metri deg degrees grad dms dd utc koord koordinate koordinaten coord coordinate "
-    "coordinates coordonnee coordinata wert de du del di mesure misura measured survey prov in geogr geom gps gnss"
+    "coordinates coordonnee coordinata wert de du del di mesure misura measured survey prov in geogr geom gps gnss grid"
 )
+POINT = _set("point punkt punto")
+"""Alone it heads the names. Beside a height it adds nothing."""
 NO_SUBJECT = _set("base basis ref reference delta d diff error res residual offset min max")
 """Before east, north and height, these make them another point's, or no position at all."""

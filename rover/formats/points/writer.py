@@ -63,7 +63,7 @@ _NOT_WRITTEN = {
     **dict.fromkeys(("las", "laz", "e57", "ply"), "a point cloud"),
     **dict.fromkeys(("pdf", "html", "htm", "doc", "docx"), "a document"),
     **dict.fromkeys(("tif", "tiff", "png", "jpg", "svg"), "a picture or a raster"),
-    **dict.fromkeys(("dwg", "dgn", "ifc", "fgb", "parquet", "mif", "tsv", "nmea"), "a {} file"),
+    **dict.fromkeys(("dwg", "dgn", "ifc", "fgb", "parquet", "mif", "tsv", "nmea"), "in the format {}"),
     **{"itf": "INTERLIS 1", "ili": "an INTERLIS model", "mes": "a file of LTOP's observations"},
 }
 
