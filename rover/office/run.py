@@ -66,7 +66,7 @@ def run(
         rows.flush()
         with store.change("process"):
             job = _job(store, name, order, rules, models)
-            _store(outcome, store, job)
+            _store(outcome, store, job, order)
             view = JobView.load(store, job, models.pack, rules)
             verdicts = _deliver(view, store, outcome, outputs.points, report, order.language)
         return Ran(outcome.complete, [*notes, *outcome.lines(), *verdicts], job.id)
@@ -130,8 +130,8 @@ def _job(store: JobStore, name: str, order: Order, rules: Rules, models: Models)
     return job
 
 
-def _store(outcome: Outcome, store: JobStore, job: Job) -> None:
-    stored = store_computed(store, job.id, outcome.occupations, outcome.trace, outcome.inputs)
+def _store(outcome: Outcome, store: JobStore, job: Job, order: Order) -> None:
+    stored = store_computed(store, job.id, outcome.occupations, outcome.trace, outcome.inputs, order.setup.keys())
     store_records(store, job.id, outcome.records)
     outcome.notes.append(f"Occupations added to the job {job.name!r}: {stored.added}.")
     if stored.unchanged:

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal, NamedTuple, TypeAlias
 
-from firmware_bridge.messages.fix import DAY, Quality, iso_posix
+from firmware_bridge.messages.fix import Quality, iso_posix
 from rover.geodesy import itrf
 from rover.survey.doubts import Doubt, Weight, no_number, note, warning
+from rover.survey.independence import one_base, sessions_of
 from rover.survey.records import Occupation
 from rover.survey.rules import Rules, Tolerance
 
@@ -29,7 +30,6 @@ _VERDICT_OF: dict[str, Verdict] = {
     **dict.fromkeys(("position_precision", "height_precision", "fit_due"), "rejected"),
     **dict.fromkeys(("position_reliability", "height_reliability"), "rejected"),
 }
-_SAME_BASE = 1.0
 # A rule of thumb, not from the directives: 5 minutes, and half a minute for each kilometre.
 _STATIC_SECONDS, _STATIC_SECONDS_PER_KM = 300.0, 30.0
 _SETTING_UP = 0.005
@@ -89,7 +89,7 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_woul
     findings += dict.fromkeys(doubt for visit in counted for doubt in visit.doubts)
     has_heights = counted[0].occupation.setup.reaches_ground
 
-    sessions, due = _sessions([visit.occupation for visit in counted], rules)
+    sessions, due = sessions_of([visit.occupation for visit in counted], rules)
     sizes = Counter(sessions)
     made = [visit.occupation for visit in counted]
     across = [a_priori(o, _without(o.sigma_position, o.rounding_position), rules.a_priori_position) for o in made]
@@ -116,7 +116,7 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_woul
         findings += _against_limit("height", delivered[1], reliability_h, tolerance.height, rules)
         if fit_would_help and sigma_h < tolerance.height < delivered[1] - _ROUNDING:
             findings.append(warning("fit_due"))
-        findings += _one_base(made) if tolerance.occupations > 1 else []
+        findings += one_base(made) if tolerance.occupations > 1 else []
     else:
         findings.append(_missing(counted, len(sizes), due, rules))
     findings += _base_findings([o for o in made if not _is_static(o)], rules)
@@ -194,28 +194,6 @@ def _supersedes(again: Occupation, made: Occupation) -> bool:
     return made.method == "rtk" and made.start <= again.end and again.start <= made.end
 
 
-def _sessions(occupations: Sequence[Occupation], rules: Rules) -> tuple[list[int], float]:
-    """Each occupation's session, and from when a new one would begin."""
-    sessions, firsts, pause = [], list[Occupation](), rules.seconds_between_occupations
-    for made in occupations:
-        # Where the receiver gave no date, a day between two occupations may be a slip of --date or of the clock.
-        same = (
-            number
-            for number, first in enumerate(firsts, 1)
-            if made.start < first.end + pause
-            or (not (made.dated and first.dated) and _apart_within_day(first, made) < pause)
-        )
-        if (session := next(same, None)) is None:
-            firsts.append(made)
-        sessions.append(session or len(firsts))
-    return sessions, firsts[-1].end + pause
-
-
-def _apart_within_day(first: Occupation, second: Occupation) -> float:
-    ahead = (second.start - first.start) % DAY
-    return min(ahead - (first.end - first.start), DAY - ahead - (second.end - second.start))
-
-
 def _missing(counted: Sequence[Visit], sessions: int, due: float, rules: Rules) -> Doubt:
     last = counted[-1].occupation
     if len(counted) == sessions:
@@ -224,17 +202,6 @@ def _missing(counted: Sequence[Visit], sessions: int, due: float, rules: Rules) 
         return warning("undated")
     minutes = max(last.start - (due - rules.seconds_between_occupations), 0.0) / 60
     return warning("too_soon", minutes=round(minutes), time=iso_posix(due))
-
-
-def _one_base(occupations: Sequence[Occupation]) -> list[Doubt]:
-    """Section 4.1.7.2. A caster's base or a RINEX station is usually permanent, and one with neither is not."""
-    first, sources = occupations[0].base, [made.setup.source for made in occupations]
-    if first is None or any(made.base is None or math.dist(made.base, first) > _SAME_BASE for made in occupations):
-        return []
-    if any(source.permanent or source.epoch == "static" for source in sources):
-        return []
-    likely_permanent = any(made.setup.source.name or made.method == "static" for made in occupations)
-    return [warning("one_base_unless_permanent") if likely_permanent else warning("one_base")]
 
 
 def _quality(weights: list[float], sessions: list[int], rules: Rules) -> tuple[float, float | None]:
