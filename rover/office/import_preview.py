@@ -4,6 +4,7 @@ import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import BinaryIO
 
 from rover.formats.points.head import read_head
@@ -40,17 +41,9 @@ class Preview:
     def places(self) -> list[tuple[float, float]]:
         """Enough of the points to draw, the outermost among them: one that strays must show."""
         points = self.points
-        outermost = [end(points, key=axis) for end in (min, max) for axis in (_east, _north)] if points else []
+        outermost = [end(points, key=attrgetter(axis)) for end in (min, max) for axis in "en"] if points else []
         chosen = [*points[:: math.ceil(len(points) / _MOST_PLACES) or 1], *outermost]
         return list(dict.fromkeys((round(point.e, 2), round(point.n, 2)) for point in chosen))
-
-
-def _east(point: KnownPoint) -> float:
-    return point.e
-
-
-def _north(point: KnownPoint) -> float:
-    return point.n
 
 
 def preview_import(file: BinaryIO, frame: Frame, pack: ModelPack, options: ReadOptions) -> Preview:

@@ -65,6 +65,12 @@ def test_an_ending_never_gets_another_format(rover, file, tmp_path, ending, name
         (b"AC1027\0\0\0\0", "DWG"),
         (stay(0, 1), "rover process"),
         ("$$ME\nST101\n", "rover adjust"),
+        ("$$EL\n4711    7 59 11.459  46 18 59.323  730.9\n", "LTOP"),
+        ("For M5|Adr 00001|PI1   101|Y   2642200.000 m   |X   1129600.000 m   |Z   678.400 m   |\n", "M5"),
+        ("00NMSDR33 V04-04.02\n08KI   1011129600.000     2642200.000     678.400\n", "SDR"),
+        ("JB,NMsite\nSP,PN1,N 1129600.000,E 2642200.000,EL678.400\n", "RW5"),
+        ("ncols 1\nnrows 1\nxllcorner 2642200\nyllcorner 1129600\ncellsize 1\n678\n", "gdalwarp"),
+        ('Version 300\nCharset "Neutral"\nData\nPoint 2642200 1129600\n', "MapInfo"),
         (f"{'3.04':>9}{'':51}RINEX VERSION / TYPE\n", "RINEX"),
     ],
 )
@@ -123,6 +129,21 @@ def test_the_first_releases_interlis_is_read(rover, file):
     assert heights(rover("convert", "--from", "lv95+chvrf", "--to", "lv95+chvrf", file(content))) == [
         close(699.901, 1e-3)
     ]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '<gpx version="1.1"><wpt lat="46.31647865" lon="7.98651649"><ele>678.4</ele></wpt></gpx>',
+        "<kml><Placemark><Point><coordinates>7.98651649,46.31647865,678.4</coordinates></Point></Placemark></kml>",
+    ],
+)
+def test_a_kml_or_gpx_height_is_ellipsoidal_without_a_warning_only_by_the_users_word(rover, file, content):
+    def warning(*options):
+        return rover("convert", file(content), "--to", "lv95+lhn95", "--from", *options).rows[0]["warning"]
+
+    assert "above the sea" in warning("etrs89")
+    assert warning("etrs89+ln02") == warning("etrs89", "--column", "h=z") == ""
 
 
 def test_the_service_reads_and_writes_drawings(serve):

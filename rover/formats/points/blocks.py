@@ -82,6 +82,8 @@ class Table:
     """For a format that states its frame exactly: what speaks against a frame with this height name."""
     has_geometry: bool = False
     """Its columns x, y and z are a geometry's, and no header's choice."""
+    is_usually_above_sea: bool = False
+    """It names no height system, in a format whose heights are rarely ellipsoidal."""
     is_spaced: bool = False
     """Only spaces part its cells, so an empty cell leaves no trace."""
     is_aligned: bool = False

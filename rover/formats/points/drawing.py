@@ -22,7 +22,7 @@ _MARKS = ("lfp", "hfp", "boundary_point")
 _LAYERS_LISTED = 12
 
 
-def read_drawing_points(file: BinaryIO, layers: tuple[str, ...], notes: list[str]) -> Table:
+def read_drawing_points(file: BinaryIO, format_name: str, layers: tuple[str, ...], notes: list[str]) -> Table:
     drawing = read_drawing(file)
     notes += map(Words().doubt, drawing.notes)
     shapes = {kind: len(getattr(drawing, kind)) for kind in ("lines", "areas", "surfaces", "texts")}
@@ -49,7 +49,8 @@ def read_drawing_points(file: BinaryIO, layers: tuple[str, ...], notes: list[str
     # A file with no heights says nothing that a height system could go against.
     has_heights = any(point.h is not None for point in points)
     stated = reference if has_heights else replace(reference, height=None, height_name=None)
-    return replace(table, contradiction=partial(contradiction, stated))
+    is_unsaid = format_name in ("kml", "kmz", "gpx") and reference.height_name is None
+    return replace(table, contradiction=partial(contradiction, stated), is_usually_above_sea=is_unsaid)
 
 
 def _number(value: float) -> str:

@@ -73,6 +73,18 @@ class PointReader:
         self._choose_epoch_column(options)
         self.values = Values(layout, self.sample, frame, options, table)
         self._note_columns()
+        self._height_warning = self._warning_on_heights(is_chosen="h" in options.columns)
+
+    def _warning_on_heights(self, is_chosen: bool) -> Doubt | None:
+        """What holds against every height of the file."""
+        column = self.height_column
+        if column.overruled:
+            return warning("header_overruled", said=column.overruled, frame=self.height_name)
+        is_unsaid = self.head.table.is_usually_above_sea and "h" in self.roles and not column.names_its_system
+        if is_unsaid and self.frame.height == "ellipsoid" and not is_chosen:
+            self.notes.append("Name the heights' system, as in etrs89+ln02, or confirm the ellipsoid: --column h=z.")
+            return warning("taken_as_ellipsoidal")
+        return None
 
     def _choose_epoch_column(self, options: ReadOptions) -> None:
         roles, frame = self.roles, self.frame
@@ -165,9 +177,8 @@ class PointReader:
             numbers[role] += offset
         if "h" in self.roles and not frame.is_geocentric:
             numbers["h"] = self.values.heights(columns, doubts)
-            if self.height_column.overruled:
-                said = warning("header_overruled", said=self.height_column.overruled, frame=self.height_name)
-                doubts.add(said, ~unusable)
+            if self._height_warning:
+                doubts.add(self._height_warning, ~unusable & ~np.isnan(numbers["h"]))
         for values in numbers.values():
             values[unusable] = math.nan
         undated: dict[int, Doubt] = {}

@@ -29,6 +29,16 @@ _NOT_READ = {
     rb"\$G[A-Z]{4},|swiss-rover recording|%  ?(GPST|UTC|program)": "This is a GNSS log. `rover process` reads it.",
     rb".{60}C?RINEX VERS": "This is a RINEX file. `rover baseline` reads it.",
 }
+_AS_CSV = "which swiss-rover does not read as points. Export them as CSV."
+_NO_POINT_TABLE = {
+    r"\$\$ME": "This is an LTOP file of observations. `rover adjust` reads it.",
+    r"\$\$(EL|3D)": f"This is an LTOP file of geographic or geocentric coordinates, {_AS_CSV}",
+    r"For[ _]M5\|": f"This is a Zeiss or Trimble M5 file, {_AS_CSV} `rover level` reads a levelling.",
+    r"\x02?\s*00[A-Z]{2}SDR\d\d": f"This is a Sokkia SDR file, {_AS_CSV}",
+    r"(--.*\n)*JB,NM": f"This is an RW5 field book, {_AS_CSV}",
+    r"(?i)version +\d+\s+charset ": f"This is a MapInfo MIF file, {_AS_CSV}",
+    r"(?i)ncols\s+\d+\s+nrows\s": "This is a raster. `rover models export-proj --shift` gives its gdalwarp command.",
+}
 _SAMPLE_LINES, _ROWS_JUDGED = 100, 40
 
 
@@ -56,10 +66,10 @@ def open_table(file: BinaryIO, options: ReadOptions, notes: list[str], judge: Ju
     for mark, refusal in _NOT_READ.items():
         if re.match(mark, magic, re.DOTALL):
             raise RoverError(refusal)
-    if recognise(file) not in (None, "geojson"):
+    if (format_name := recognise(file)) and format_name != "geojson":
         from rover.formats.points.drawing import read_drawing_points  # its readers would slow every other file's start
 
-        return read_drawing_points(file, options.layers, notes)
+        return read_drawing_points(file, format_name, options.layers, notes)
     if options.layers:
         raise RoverError("--layer is for drawings, and this file has no layers.")
     is_for_points = judge is None
@@ -76,8 +86,9 @@ def open_table(file: BinaryIO, options: ReadOptions, notes: list[str], judge: Ju
         return geojson.read_geojson(file, encoding)
     if start.startswith(("$$PK", "$$PE")):
         return koo.read_koo(lambda: read_lines(file, encoding), start, notes)
-    if start.startswith("$$ME") and is_for_points:
-        raise RoverError("This is an LTOP file of observations. `rover adjust` reads it.")
+    for pattern, refusal in _NO_POINT_TABLE.items():
+        if is_for_points and re.match(pattern, start):
+            raise RoverError(refusal)
     if gsi.is_gsi(start):
         return gsi.read_gsi(lambda: read_lines(file, encoding), start, options, notes)
     return _text_table(file, encoding, start, options, judge)

@@ -58,6 +58,17 @@ def grouped(*columns: Sequence[str]) -> dict[tuple[str, ...], Rows]:
     return {cells: np.array(rows, np.intp) for cells, rows in groups.items()}
 
 
+def _fix_columns(layout: Layout, chosen: Mapping[str, str]) -> list[int]:
+    """Only a solution's own words count in them, so a column too many costs nothing."""
+    roles = layout.roles
+    named = [roles[role] for role in ("fix", "status") if role in roles]
+    if "fix" in chosen:
+        return named
+    return named + [
+        at for at, name in enumerate(layout.names) if at not in roles.values() and _OF_A_SOLUTION.search(name)
+    ]
+
+
 class Testimony:
     """It takes those roles out of the layout whose columns are not about the height that is read."""
 
@@ -66,47 +77,53 @@ class Testimony:
     ) -> None:
         """`sample` is by column."""
         names, roles = layout.names, layout.roles
-        self._roles, self._frame, self._chvrf_name = roles, frame, chvrf_name
-        self._headers = layout.headers
+        self._roles, self._headers, self._frame, self._chvrf_name = roles, layout.headers, frame, chvrf_name
         self.is_ours = {"frame", "status", "sigma_h"} <= set(names)
         self.is_beside = "frame" in names and "h" in names and roles.get("h") != names.index("h")
         """Our columns frame, epoch, sigma_h, fit and status describe the column h, and another is being read."""
-        has_heights = frame.columns[2] in roles
-        self._of_height = has_heights and not self.is_beside and not layout.height.names_its_system
+        self._of_height = frame.columns[2] in roles and not self.is_beside and not layout.height.names_its_system
         self._is_believed = chosen.get("frame") != ""
-
-        self._fix_columns = [roles[role] for role in ("fix", "status") if role in roles]
-        if "fix" not in chosen:  # only a solution's own words count in them, so a wrong guess costs nothing
-            unused = (at for at in range(len(names)) if at not in roles.values())
-            self._fix_columns += [at for at in unused if _OF_A_SOLUTION.search(names[at])]
         self._status_withholds = self.is_ours or "status" in chosen
+        self._fix_columns = _fix_columns(layout, chosen)
+
+        self._drop_roles(sample, chosen)
+        self._stating = self._stating_columns(sample, chosen)
+        self.fit = next((cell.strip() for cell in sample[roles["fit"]]), "") or None if "fit" in roles else None
+        """The local fit that its LN02 heights are in."""
+        is_silent = self.is_beside or "fit" in chosen or not self._is_believed
+        self.says_unfitted = not (self.fit or is_silent) and self._went_through_htrans(sample)
+        """Its LN02 heights came out of HTRANS alone."""
+
+    def _drop_roles(self, sample: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> None:
+        roles = self._roles
         is_like_ours = "status" in roles and OK in sample[roles["status"]] and {"warning", "frame"} & roles.keys()
         if not (self._status_withholds or is_like_ours):  # a user's own, such as found or lost
             roles.pop("status", None)
         if self.is_beside:
             for role in {"frame", "epoch", "sigma_h", "fit"} - chosen.keys():
                 roles.pop(role, None)
-        if frame.height != "ln02" or not has_heights:
+        if self._frame.height != "ln02" or "h" not in roles:
             roles.pop("fit", None)
-        self.fit = next((cell.strip() for cell in sample[roles["fit"]]), "") or None if "fit" in roles else None
-        """The local fit that its LN02 heights are in."""
-        is_silent = self.is_beside or "fit" in chosen or not self._is_believed
-        stated = sample[roles["sigma_h"]] if self.is_ours and "sigma_h" in roles else ()
-        sigmas = [value for cell in stated for value in possible_values(cell)[:1]]
-        only_passed_through = bool(sigmas) and max(sigmas) < _LEAST_HTRANS_SIGMA
-        self.says_unfitted = (
-            frame.height == "ln02" and self.is_ours and not (self.fit or is_silent or only_passed_through)
-        )
-        """Its LN02 heights came out of HTRANS alone. Levelled ones whose position we converted did not."""
 
-        self._stating = [roles["frame"]] if "frame" in roles else []
-        if self._is_believed and not self.is_ours and "frame" not in chosen:
-            self._stating += [
-                at
-                for at, header in enumerate(layout.headers)
-                if at not in self._stating
-                and (header.role == "frame" or (header.role in (None, "date") and self._names_heights(sample[at])))
-            ]
+    def _went_through_htrans(self, sample: Sequence[Sequence[str]]) -> bool:
+        """Levelled heights whose position we converted did not, and their sigma shows it."""
+        if not self.is_ours or self._frame.height != "ln02":
+            return False
+        stated = sample[self._roles["sigma_h"]] if "sigma_h" in self._roles else ()
+        sigmas = [value for cell in stated for value in possible_values(cell)[:1]]
+        return not sigmas or max(sigmas) >= _LEAST_HTRANS_SIGMA
+
+    def _stating_columns(self, sample: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> list[int]:
+        """Those that name a frame, by their header or by their cells."""
+        stating = [self._roles["frame"]] if "frame" in self._roles else []
+        if self.is_ours or "frame" in chosen:
+            return stating
+        return stating + [
+            at
+            for at, header in enumerate(self._headers)
+            if at not in stating
+            and (header.role == "frame" or (header.role in (None, "date") and self._names_heights(sample[at])))
+        ]
 
     def _names_heights(self, cells: Sequence[str]) -> bool:
         texts = {cell for cell in cells if cell.strip()}
