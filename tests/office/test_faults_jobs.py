@@ -278,3 +278,28 @@ def test_a_pole_of_zero_from_version_1_must_be_confirmed(rover, tmp_path):
     assert row["h"] and "Enter the pole to confirm" in row["warning"]
     rover("job", "mend", "Simulated", "--all", "--pole", 0)
     assert [(mended["h"], mended["warning"]) for mended in rover("job", "export", "Simulated").rows] == [(row["h"], "")]
+
+
+def test_a_second_run_keeps_what_the_first_said_of_the_set_up_unless_it_says_otherwise(run, points):
+    log = twice(**antenna(at=1993, pole=2.1))
+    run(log, "--pole", 2, "--antenna-offset", 0.1, "--source-epoch", "static")
+    assert "2 were there already" in run(log).err and on_the_mark(points()[0])
+    run(log, "--antenna-offset", 0)
+    assert float(points()[0]["h"]) == pytest.approx(678.5, abs=1e-3)
+
+
+def test_a_corrected_list_cannot_mend_a_pole_that_the_receiver_compensated(run):
+    codes = [run(twice(**antenna(pole=0)), "--tilt", windows=[("P", 0, 19, pole)]).code for pole in (2, 1.7)]
+    assert codes == [0, 2]
+
+
+def test_a_static_fit_questions_a_source_that_was_left_at_its_default(run, fit):
+    made = fit("first", 0.05)
+    made.write_text(json.dumps(json.loads(made.read_text()) | {"gnss_epoch": "static"}))
+    options = "--pole", 2, "--height", "ln02", "--fit", made
+    assert "made from static heights" in run(twice(), *options).rows[0]["warning"]
+    assert not run(twice(), *options, "--source-epoch", "static").rows[0]["warning"]
+
+
+def test_a_base_that_is_said_to_be_temporary_needs_no_rtcm_to_be_questioned(run):
+    assert "S1: incomplete" in run(twice(), "--pole", 2, "--temporary-base").err
