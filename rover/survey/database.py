@@ -130,7 +130,9 @@ class Database:
         standing = (found for found, (undoes, undone) in changes.items() if not (undoes or undone))
         number = number or max(standing, default=0)
         if number not in changes or changes[number][1]:
-            raise NotFoundError("There is no such change to undo. `rover job history` lists them.")
+            raise NotFoundError(
+                "There is no such change to undo. One that an earlier release made can only be mended back."
+            )
         steps = self.rows("SELECT tbl, row, old, new FROM journal WHERE change = ? ORDER BY rowid DESC", number)
         with self.change("undo", number):
             for table, row, old, new in steps:

@@ -56,6 +56,9 @@ def store_computed(
         kept, adding = set[int](), list[Occupation]()
         for new, olds in zip(found, versions, strict=True):
             unused = [old for old in olds if old.id not in kept]
+            if thrown_out := [old for old in unused if old.deleted and (old.start, old.end) == (new.start, new.end)]:
+                kept.add(thrown_out[0].id)
+                continue
             if same := [old for old in unused if _is_unchanged(old, _with_mends(new, old, by_hand[old.id], stated))]:
                 kept.add(same[0].id)
                 continue

@@ -1,11 +1,12 @@
 """Where the pole stood still: the one way from fixes to an occupation, live, by a list or by finding the stops."""
 
+import math
 from dataclasses import replace
 
 from firmware_bridge.messages.fix import Fix, Quality
 from rover.survey.averaging import Average, sigma_position_of
 from rover.survey.baseline import apart
-from rover.survey.doubts import Doubt, note
+from rover.survey.doubts import Doubt, note, warning
 from rover.survey.gate import Gate
 from rover.survey.records import Occupation
 from rover.survey.stretch import Stretch
@@ -17,6 +18,7 @@ STOOD_SECONDS = 3.0
 
 _STRAY_SECONDS = 2.0
 _LONGEST_GAP = 60.0
+_WRONG_FIX = 0.4
 # The last steps to the mark may come after the tap.
 _LAST_STEPS = 2.0
 
@@ -44,6 +46,12 @@ class Stay:
             self.context = context if context.base or not self.context.base else self.context
         self.average.add(fix)
 
+    def compare_with(self, before: "Stay") -> None:
+        """When a fix is lost and comes back elsewhere on the same mark, either of the two may be a wrong one."""
+        across, up = apart(self.average.place, before.average.place), self.average.h - before.average.h
+        if across <= _WRONG_FIX:
+            self._doubts[warning("fix_jumped", cm=round(math.hypot(across, up) * 100))] = None
+
     def occupation(self, request: str, name: str, pack: str, skipped: int) -> Occupation:
         context = self.context
         mean = self.average.occupation(
@@ -60,6 +68,7 @@ class Stays:
         self.current: Stay | None = None
         self._strays: Stay | None = None
         self._straying_since = 0.0
+        self._fix_was_lost = False
 
     def offer(self, fix: Fix, context: Stretch) -> Doubt | None:
         """Why the fix does not count toward `current`. Once `current` is another stay, the one before has ended."""
@@ -67,14 +76,15 @@ class Stays:
         if objection := self._gate.objection(fix, context.setup):
             if stay:
                 stay.skipped += 1
+                self._fix_was_lost |= objection.code == "gate_fix"
             return objection
         if stay is None or not stay.goes_on_in(context) or abs(seconds - stay.average.end) > self._longest_gap:
-            self.current, self._strays = Stay(fix, context), None
+            self.current, self._strays, self._fix_was_lost = Stay(fix, context), None, False
             return None
         if stay.average.is_near(fix):
             stay.add(fix, context)
             stay.skipped += self._strays.average.count if self._strays else 0
-            self._strays = None
+            self._strays, self._fix_was_lost = None, False
             return None
         if self._strays is None:
             self._strays, self._straying_since = Stay(fix, context), seconds
@@ -83,7 +93,9 @@ class Stays:
         else:
             self._strays = Stay(fix, context)
         if stay.average.count < 2 or abs(seconds - self._straying_since) >= _STRAY_SECONDS:
-            self.current, self._strays = self._strays, None
+            if self._fix_was_lost and stay.average.count > 1:
+                self._strays.compare_with(stay)
+            self.current, self._strays, self._fix_was_lost = self._strays, None, False
         return note("gate_moving")
 
 

@@ -303,3 +303,17 @@ def test_a_static_fit_questions_a_source_that_was_left_at_its_default(run, fit):
 
 def test_a_base_that_is_said_to_be_temporary_needs_no_rtcm_to_be_questioned(run):
     assert "S1: incomplete" in run(twice(), "--pole", 2, "--temporary-base").err
+
+
+def test_an_occupation_that_was_thrown_out_stays_out(run, rover, points):
+    run(twice(), "--pole", 2)
+    rover("job", "mend", "J", "--occupation", 2, "--delete")
+    run(twice(), "--pole", 2, "--source-epoch", "static")
+    assert points()[0]["occupations"] == "1"
+
+
+@pytest.mark.parametrize(("jump", "verdict"), [(0.0, "accepted"), (0.5, "suspect")])
+def test_a_fix_that_comes_back_at_another_height_is_a_doubt(run, points, jump, verdict):
+    log = stay(0, 3, **antenna()) + stay(3, 5, quality=5, **antenna()) + stay(8, 20, **antenna(h=678.4 + jump))
+    run(log, "--pole", 2, "--category", "detail")
+    assert points()[0]["verdict"] == verdict
