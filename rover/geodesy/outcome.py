@@ -27,5 +27,5 @@ class Caution(StrEnum):
     FIT_OTHER_PACK = "the local fit was made with another model pack. Make it again for this one"
     FIT_NOT_STATIC = (
         "the local fit was made from heights at their measurement epoch but these are static: "
-        "they may be off by the uplift since 1993. Make the fit again from static heights"
+        "they may be off by the uplift since 1993. Make the fit from static heights with --source-epoch static"
     )

@@ -33,7 +33,7 @@ def store_computed(
     job_id: int,
     found: Sequence[Occupation],
     trace: Iterable[TracePoint],
-    inputs: Iterable[InputFile],
+    inputs: Sequence[InputFile],
     stated: Collection[str] = SETUP_FIELDS,
 ) -> Stored:
     """A new version takes the place of the old. It keeps what was mended by hand, unless it corrects that itself.
@@ -48,8 +48,9 @@ def store_computed(
         matched = {old.id for olds in versions for old in olds}
         # A window that was put at the wrong time does not overlap its correction.
         corrects_list = bool(matched)
+        same_logs = {file.sha256 for file in inputs} <= {file.sha256 for file in store.inputs(job_id)}
         for new, olds in zip(found, versions, strict=True):
-            if not olds:
+            if same_logs and not olds:
                 olds += [old for old in earlier if old.id not in matched and _misplaced(old, new, corrects_list)][:1]
                 matched |= {old.id for old in olds}
 

@@ -317,3 +317,9 @@ def test_a_fix_that_comes_back_at_another_height_is_a_doubt(run, points, jump, v
     log = stay(0, 3, **antenna()) + stay(3, 5, quality=5, **antenna()) + stay(8, 20, **antenna(h=678.4 + jump))
     run(log, "--pole", 2, "--category", "detail")
     assert points()[0]["verdict"] == verdict
+
+
+def test_another_log_of_the_same_name_corrects_nothing(run, points):
+    run(stay(0, 20, **antenna()), windows=[("P", 0, 19, 2)])
+    run(stay(3000, 20, **antenna(h=678.7)), windows=[("P", 3000, 3019, 2)])
+    assert [(row["occupations"], row["verdict"]) for row in points()] == [("2", "rejected")]
