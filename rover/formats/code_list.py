@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterable
 
 from rover.formats.output import size_text
@@ -24,20 +25,23 @@ _KINDS: dict[Kind, tuple[str, ...]] = {
     "area": ("area", "polygon", "fläche", "surface", "superficie"),
 }
 _NUMBER = "number"
+_HEADER = re.compile(r'^(?:.*[;,\t])?[ "]*(?:code|codice)[ "]*(?:[;,\t\r]|$)', re.IGNORECASE | re.MULTILINE)
 
 
 def read_codes(content: bytes) -> list[Code]:
     """One bad row refuses the list."""
     if len(content) > LARGEST_CODE_LIST:
         raise RoverError(f"A code list is at most {size_text(LARGEST_CODE_LIST)}.")
-    text = _decoded(content).lstrip()
+    text = _decoded(content)
+    header = _HEADER.search(text)  # a title may stand above it
+    skipped, text = (text.count("\n", 0, header.start()), text[header.start() :]) if header else (0, "")
     separator = max(";\t,", key=text.partition("\n")[0].count)
     rows = csv.reader(io.StringIO(text, newline=""), delimiter=separator, strict=True)
     codes: dict[str, Code] = {}
     try:
         roles = _roles(next(rows, []))
         for row in rows:
-            cells = [cell.strip() for cell in row]
+            cells = [" ".join(cell.split()) for cell in row]
             if any(cells[len(roles) :]):
                 raise RoverError("It has more cells than the header. Put a list of attributes in quotes.")
             if any(cells):
@@ -45,7 +49,7 @@ def read_codes(content: bytes) -> list[Code]:
                 if codes.setdefault(code.code, code) != code:
                     raise RoverError(f"The code {code.code!r} is there twice.")
     except (csv.Error, RoverError) as error:
-        raise RoverError(f"The code list was not imported. Line {max(rows.line_num, 1)}: {error}") from None
+        raise RoverError(f"The code list was not imported. Line {skipped + max(rows.line_num, 1)}: {error}") from None
     if not 0 < len(codes) <= MOST_CODES:
         raise RoverError(f"A code list has 1 to {MOST_CODES} codes.")
     return list(codes.values())
@@ -57,6 +61,8 @@ def _decoded(content: bytes) -> str:
     try:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
+        if not content.decode("utf-8", "ignore").isascii():
+            raise RoverError("The code list mixes two encodings. Save it again as UTF-8.") from None
         return content.decode("cp1252", "replace")
 
 
@@ -65,7 +71,9 @@ def _roles(header: list[str]) -> list[str]:
     while names and not names[-1]:
         names.pop()
     roles = [next((role for role, known in _COLUMNS.items() if name in known), "") for name in names]
-    if "code" not in roles or "" in roles or len(set(roles)) < len(roles):
+    if "" in roles:
+        raise RoverError(f"The column {names[roles.index('')][:40]!r} is none of {', '.join(_COLUMNS)}. Remove it.")
+    if "code" not in roles or len(set(roles)) < len(roles):
         raise RoverError(f"The header names the column code, and may name {', '.join(list(_COLUMNS)[1:])}, each once.")
     return roles
 

@@ -5,7 +5,7 @@ from rover.formats.code_list import read_codes, write_codes
 from rover.geodesy.errors import RoverError
 from rover.survey.features.codes import STARTER_CODES, Attribute, Code, checked_attributes
 
-OFFICE = "Code;Bezeichnung;Art;Farbe;Attribute;\r\nWL;Wasser, öffentlich;Linie;#0000FF;Material=PE|Guss, DN=number, Jahr\r\n;;\r\nS\r\n"  # noqa: E501
+OFFICE = "sep=;\r\nCodeliste 2026\r\nCode;Bezeichnung;Art;Farbe;Attribute;\r\nWL;Wasser, öffentlich;Linie;#0000FF;Material=PE|Guss, DN=number, Jahr\r\n;;\r\nS\r\n"  # noqa: E501
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
@@ -28,7 +28,7 @@ def test_the_starter_list_comes_back_from_its_file_and_has_its_words():
     ("text", "message"),
     [
         ("", "header names"),
-        ("code,layer\nA,1", "header names"),
+        ("Our list\n\ncode,layer\nA,1", "Line 3: The column 'layer'"),
         ("code\n", "1 to 2000"),
         ("code,kind\nA,curve", "Line 2: 'curve' is none"),
         ("code,kind\nA,line\nA,area", "Line 3.*twice"),

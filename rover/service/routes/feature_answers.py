@@ -16,12 +16,16 @@ from rover.survey.position import rounded
 
 
 def point(found: Point, sheet: FieldSheet) -> dict[str, Any]:
-    return answers.point(found, sheet.register) | {
-        "keys": sheet.index.keys(found),
-        "attributes": sheet.attributes(found),
-        "photos": sheet.photos(found),
-        "construction": asdict(found.construction) if isinstance(found, BuiltPoint) else None,
-    }
+    """Without what it does not have, since a job may have ten thousand."""
+    answer = answers.point(found, sheet.register)
+    answer["keys"] = sheet.index.keys(found)
+    if attributes := sheet.attributes(found):
+        answer["attributes"] = attributes
+    if photos := sheet.photos(found):
+        answer["photos"] = photos
+    if isinstance(found, BuiltPoint):
+        answer["construction"] = vars(found.construction)
+    return answer
 
 
 def line(key: str, kept: Line, traced: Trace, sheet: FieldSheet) -> dict[str, Any]:

@@ -67,6 +67,12 @@ async def import_codes(job_id: Id, request: Request, service: TheService) -> dic
     return {"codes": len(codes)}
 
 
+@router.delete("/jobs/{job_id}/codes")
+def use_starter_codes(job_id: Id, service: TheService) -> dict[str, int]:
+    service.features(job_id).save_codes([])
+    return {"codes": len(STARTER_CODES)}
+
+
 @router.patch("/jobs/{job_id}/lines/{key}")
 def change_line(job_id: Id, key: RequestId, change: LineChange, service: TheService) -> LineChange:
     features = service.features(job_id)

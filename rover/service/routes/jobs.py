@@ -15,6 +15,7 @@ from rover.service.routes import answers, feature_answers
 from rover.service.routes.common import Id, RequestId, TheService, download
 from rover.service.service import Service
 from rover.service.settings import Section
+from rover.survey.features.codes import STARTER_CODES
 from rover.survey.fit import Fit
 from rover.survey.job_view import models_of
 from rover.survey.records import Job, JobSettings
@@ -51,7 +52,12 @@ def jobs(service: TheService) -> dict[str, Any]:
 @router.post("/jobs")
 def create_job(new: NewJob, service: TheService) -> dict[str, Any]:
     service.rules.tolerance(new.settings.category, new.settings.level)
-    return _job(service.store.create_job(new.request, new.name.strip(), new.settings), service)
+    with service.store.change("create"):
+        before = service.store.jobs()
+        job = service.store.create_job(new.request, new.name.strip(), new.settings)
+        if before and job not in before and (codes := service.features(before[0].id).codes()) is not STARTER_CODES:
+            service.features(job.id).save_codes(codes)  # an office keeps to its list
+    return _job(job, service)
 
 
 @router.patch("/jobs/{job_id}")

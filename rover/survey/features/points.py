@@ -42,7 +42,8 @@ class PointIndex:
     def add(self, point: Point) -> None:
         keys = [point.key] if isinstance(point, BuiltPoint) else [made.request for made in point.occupations]
         self._keys[id(point)] = keys
-        self._points |= dict.fromkeys(keys, point)
+        for key in keys:
+            self._points[key] = point
 
     def get(self, key: str) -> Point | None:
         return self._points.get(key)

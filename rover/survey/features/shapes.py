@@ -46,7 +46,7 @@ class Course:
     offset: float = 0.0
 
     def __post_init__(self) -> None:
-        if not self._segments:
+        if not len(self._middles):  # worked out now, and not when the first position waits for them
             raise RoverError("This line has no length.")
         first, last = self._chainages[0], self._chainages[-1]
         if self.chainage is not None and not first - _CHAINAGE_SLACK <= self.chainage <= last + _CHAINAGE_SLACK:

@@ -29,7 +29,10 @@ class FieldSheet:
         return by_point
 
     def attributes(self, point: Point) -> Attributes:
-        return next((self._attributes[key] for key in self.index.keys(point) if key in self._attributes), {})
+        for key in self.index.keys(point):
+            if key in self._attributes:
+                return self._attributes[key]
+        return {}
 
     def photos(self, point: Point) -> list[str]:
         return [photo for key in self.index.keys(point) for photo in self._photos.get(key, ())]

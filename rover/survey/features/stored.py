@@ -41,6 +41,7 @@ class Features:
         return next((code for code in self.codes() if code.code == name), None)
 
     def save_codes(self, codes: Sequence[Code]) -> None:
+        """None at all brings the starter list back."""
         self._put("codes", "list", [asdict(code) for code in codes])
 
     def lines(self) -> dict[str, Line]:

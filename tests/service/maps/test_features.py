@@ -130,6 +130,12 @@ def test_what_cannot_be_stored_is_refused_before_anyone_waits(serve, started):
         assert answer.status_code in (400, 404) and message in answer.text, answer.text
     assert content_of(service, job) == before
 
+    service.call("PUT", f"jobs/{job}/codes", content=b"code;kind\nWL;line")
+    following = service.new_job("Next")
+    assert [code["code"] for code in service.get(f"jobs/{following}")["codes"]] == ["WL"]
+    service.call("DELETE", f"jobs/{following}/codes")
+    assert "WATER;Wasser;line" in service.http.get(f"jobs/{following}/codes?language=de").text
+
 
 def test_official_points_are_checked_on_and_a_hanging_host_delays_nothing(serve, started, tmp_path):
     walker = started(Walker())
