@@ -25,7 +25,7 @@ def second_order(kind, number, e, n, h, **more):
 class MapServer:
     """Every tile has the one `colour`. `answer` replaces all answers, and a cleared `flowing` holds them back."""
 
-    def __init__(self, points=()):
+    def __init__(self, points=(), tls=None):
         self.points, self.asked, self.colour = list(points), [], (200, 230, 200)
         self.renewed, self.answer, self.flowing = "2020-01-01T00:00:00", None, threading.Event()
         self.flowing.set()
@@ -46,6 +46,8 @@ class MapServer:
                 pass
 
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
         self._server.handle_error = lambda *_: None
         self.url = f"http://127.0.0.1:{self._server.server_port}"
         threading.Thread(target=self._server.serve_forever, args=(0.02,), daemon=True).start()

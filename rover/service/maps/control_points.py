@@ -4,12 +4,15 @@ import json
 import math
 import re
 import time
-from collections.abc import Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import replace
+from functools import partial
+from itertools import product
 from typing import Any
 
 from rover.geodesy.errors import RoverError
-from rover.service.maps.hosts import MapHosts
+from rover.service.maps.cache import Kept
+from rover.service.maps.hosts import MapHosts, UnavailableError
 from rover.service.maps.tiles import EAST, NORTH, SOUTH, WEST
 from rover.survey.known_points import ROUGH_POSITION
 from rover.survey.records import LONGEST_NAME, KnownPoint
@@ -27,11 +30,31 @@ _GONE = re.compile(r"zerst|d[ée]truit|distrutt|destroy|aufgehoben|supprim|soppr
 
 
 async def control_points_near(hosts: MapHosts, e: float, n: float) -> list[KnownPoint]:
-    """The nearest first. The host is asked about a whole square, so it never learns where the rover stands."""
+    """The nearest first.
+
+    The host is asked about a whole square, so it learns the rover's place only to a kilometre.
+    """
     if not (WEST <= e <= EAST and SOUTH <= n <= NORTH):
         raise RoverError("There are no Swiss control points here.")
-    west, south = (int(value // _CELL * _CELL) - REACH for value in (e, n))
-    side = _CELL + 2 * REACH
+    column, row = int(e // _CELL), int(n // _CELL)
+
+    async def fetched(path: str) -> Kept | None:
+        return await hosts.get("api", path, lambda content: _results(content) is not None, time.time() - _LONGEST_KEPT)
+
+    try:
+        results = await _around(column, row, fetched)
+    except UnavailableError:  # what was fetched for a neighbouring square covers this one too
+        kept, results = partial(hosts.kept, "api"), []
+        for east, north in product((-1, 0, 1), repeat=2):
+            results += await _around(column + east, row + north, kept)
+        if not results:
+            raise
+    points = _named_apart(list(dict.fromkeys(filter(None, map(control_point, results)))))
+    return sorted(points, key=lambda point: math.hypot(point.e - e, point.n - n))
+
+
+async def _around(column: int, row: int, get: Callable[[str], Awaitable[Kept | None]]) -> list[Any]:
+    west, south, side = column * _CELL - REACH, row * _CELL - REACH, _CELL + 2 * REACH
     path = (
         "/rest/services/ech/MapServer/identify?geometryType=esriGeometryEnvelope"
         f"&geometry={west},{south},{west + side},{south + side}&tolerance=0&sr=2056&geometryFormat=geojson"
@@ -39,17 +62,11 @@ async def control_points_near(hosts: MapHosts, e: float, n: float) -> list[Known
     )
     results: list[Any] = []
     for page in range(_MOST_PAGES):
-        answer = await hosts.get(
-            "api",
-            f"{path}&offset={page * _PAGE}",
-            lambda content: _results(content) is not None,
-            time.time() - _LONGEST_KEPT,
-        )
-        results += (found := _results(answer.content) or [])
+        answer = await get(f"{path}&offset={page * _PAGE}")
+        results += (found := (answer and _results(answer.content)) or [])
         if len(found) < _PAGE:
             break
-    points = _named_apart(list(dict.fromkeys(filter(None, map(control_point, results)))))
-    return sorted(points, key=lambda point: math.hypot(point.e - e, point.n - n))
+    return results
 
 
 def _results(content: bytes) -> list[Any] | None:

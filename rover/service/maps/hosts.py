@@ -2,12 +2,14 @@
 
 import asyncio
 import contextlib
+import socket
 import ssl
 import time
 from collections.abc import Callable
-from functools import cache
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 from typing import Literal, TypeAlias
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
 import h11
 
@@ -20,8 +22,9 @@ Host: TypeAlias = Literal["tiles", "api"]
 _LARGEST_ANSWER = 2 * 2**20
 _PATIENCE = 12.0
 _REST_AFTER_SILENCE = 10.0
-# Fair use; and a slow name server can then hold only these few of the loop's threads.
-_AT_ONCE = 2
+_AT_ONCE = 3
+# A name server that hangs must not hold the loop's own threads, which also store the points.
+_LOOKING_UP = ThreadPoolExecutor(1, "map-names")
 
 
 class UnavailableError(RoverError):
@@ -42,8 +45,7 @@ class MapHosts:
 
     async def get(self, host: Host, path: str, is_sound: Callable[[bytes], bool], kept_since: float) -> Kept:
         """From the cache if it was fetched after `kept_since`; an older copy serves while the host is out of reach."""
-        address = self._address(host) + path
-        kept = await asyncio.to_thread(self._cache.get, address)
+        address, kept = self._address(host) + path, await self.kept(host, path)
         if kept and kept.fetched >= kept_since:
             return kept
         try:
@@ -56,6 +58,9 @@ class MapHosts:
             raise
         await asyncio.to_thread(self._cache.put, address, content)
         return Kept(content, time.time())
+
+    async def kept(self, host: Host, path: str) -> Kept | None:
+        return await asyncio.to_thread(self._cache.get, self._address(host) + path)
 
     async def _ask(self, host: Host, path: str) -> bytes:
         async with self._turns[host]:
@@ -79,10 +84,20 @@ class MapHosts:
 _tls = cache(ssl.create_default_context)
 
 
+async def _connected(parts: SplitResult) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+    tls = await asyncio.to_thread(_tls) if parts.scheme == "https" else None
+    name, port = parts.hostname, parts.port or (443 if tls else 80)
+    look_up = partial(socket.getaddrinfo, name, port, type=socket.SOCK_STREAM)
+    for *_, address in await asyncio.get_running_loop().run_in_executor(_LOOKING_UP, look_up):
+        with contextlib.suppress(OSError):
+            async with asyncio.timeout(_PATIENCE / 3):
+                return await asyncio.open_connection(str(address[0]), port, ssl=tls, server_hostname=tls and name)
+    raise ConnectionRefusedError
+
+
 async def _http_get(address: str) -> tuple[int, bytes]:
     parts = urlsplit(address)
-    tls = await asyncio.to_thread(_tls) if parts.scheme == "https" else None
-    reader, writer = await asyncio.open_connection(parts.hostname, parts.port or (443 if tls else 80), ssl=tls)
+    reader, writer = await _connected(parts)
     with contextlib.closing(writer):
         http, status, content = h11.Connection(h11.CLIENT), 0, bytearray()
         headers = [("Host", parts.netloc), ("User-Agent", "swiss-rover"), ("Connection", "close")]

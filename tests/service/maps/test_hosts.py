@@ -1,12 +1,15 @@
 import asyncio
+import ssl
 import time
 from datetime import UTC, datetime
 
 import imagecodecs
 import pytest
+import trustme
 from pydantic import ValidationError
 
 from rover.geodesy.errors import NotFoundError
+from rover.service.maps import hosts
 from rover.service.maps.cache import Cache
 from rover.service.maps.control_points import control_points_near
 from rover.service.maps.hosts import UnavailableError
@@ -102,6 +105,23 @@ def test_what_is_no_tile_is_not_kept(mock, run, body):
     assert colour(run(bern)) == mock.colour
 
 
+def test_https_trusts_only_a_known_certificate_for_that_name(started, tmp_path, monkeypatch):
+    def fetched(name):
+        context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+        authority.issue_cert(name).configure_cert(context)
+        url = started(MapServer(tls=context)).url.replace("http://127.0.0.1", "https://localhost")
+        return asyncio.run(bern(Maps(tmp_path, lambda: MapSettings(enabled=True, tiles=url, api=url))))
+
+    authority, trusting = trustme.CA(), ssl.create_default_context()
+    with pytest.raises(UnavailableError):
+        fetched("localhost")
+    authority.configure_trust(trusting)
+    monkeypatch.setattr(hosts, "_tls", lambda: trusting)
+    with pytest.raises(UnavailableError):
+        fetched("another.example")
+    assert colour(fetched("localhost")) == (200, 230, 200)
+
+
 def test_a_damaged_cache_starts_anew_and_a_full_one_drops_its_oldest(tmp_path):
     (tmp_path / "cache").write_bytes(b"not a database" * 100)
     cache = Cache(tmp_path / "cache", largest=1_000_000)
@@ -144,6 +164,7 @@ def test_control_points_come_nearest_first_with_only_the_heights_that_they_have(
     assert "geometry=2598000,1198000,2603000,1203000&" in mock.asked[0]
     mock.close()
     assert run(near) == found
+    assert run(lambda maps: control_points_near(maps.hosts, 2_599_990, 1_200_000)) == found
 
 
 def test_control_points_are_read_page_by_page(mock, run):
