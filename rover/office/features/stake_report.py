@@ -86,6 +86,8 @@ def as_html(designs: Designs, language: str) -> bytes:
 
     words, view, rows = Words(language), designs.sheet.view, _all(designs)
 
+    pack, frames = view.models.pack, {row.found.design.datum.frame for row in rows if row.found}
+
     def remarks(row: Staked) -> str:
         return " ".join(words.doubt(doubt) for doubt in row.doubts if doubt.weight is not Weight.NOTE)
 
@@ -94,6 +96,7 @@ def as_html(designs: Designs, language: str) -> bytes:
         t=words,
         job=view.job,
         fit=view.models.fit,
+        provisional=pack.manifest.provisional and pack.name in frames and pack.name,
         origins=sorted({row.point.origin for row in rows}),
         rows=[(row, row.numbers(), remarks(row), iso_posix(row.point.occupations[-1].start)) for row in rows],
     )
