@@ -130,7 +130,9 @@ async function fetchJob() {
   const id = state.job?.job.id;
   if (id !== before) state.target = preferences.guided?.job === id ? (preferences.guided?.target ?? null) : null;
   // Remembered, so that a job made on another tablet does not take this one's place.
-  if (id) prefer({ job: id });
+  // The live height then starts in the job's system, as when it is opened.
+  if (id && id !== preferences.job)
+    prefer({ job: id, height: state.job.job.settings.height, epoch: state.job.job.settings.epoch });
   if (id !== before) connect();
   tell("job");
 }

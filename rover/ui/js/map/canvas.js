@@ -7,6 +7,8 @@ import { View } from "./view.js";
 const TAP_REACH = 22;
 const SLOW_FRAME = 45;
 const AT_REST = 140;
+/** A slow picture is drawn anew after this many times its cost, so the edges fill in during a long drag. */
+const SHIFTED_FOR = 4;
 const MOST_PIXEL_RATIO = 2;
 const GLIDE = 0.3;
 
@@ -91,7 +93,12 @@ export class MapCanvas {
     this.wanted = null;
     this.glide();
     const isSame = JSON.stringify(this.painted?.values()) === JSON.stringify(this.view.values());
-    const isHurried = this.painted && this.cost > SLOW_FRAME && performance.now() - this.lastMove < AT_REST;
+    const now = performance.now();
+    const isHurried =
+      this.painted &&
+      this.cost > SLOW_FRAME &&
+      now - this.lastMove < AT_REST &&
+      now < this.paintedAt + SHIFTED_FOR * this.cost;
     if (isHurried) this.shiftGround();
     else if (!isSame || this.outdated) this.paintGround();
     else this.ground.style.transform = "";
@@ -102,12 +109,15 @@ export class MapCanvas {
     const began = performance.now();
     this.owner.paintGround(this.cleared(this.ground), this.view);
     // Until the next frame, since a canvas does its drawing after the calls have returned.
-    requestAnimationFrame(() => (this.cost = performance.now() - began));
-    Object.assign(this, { painted: this.view.copy(), outdated: false });
+    requestAnimationFrame(() => {
+      const took = performance.now() - began;
+      [this.cost, this.took] = [Math.min(took, this.took ?? 0), took]; // one slow frame may be chance
+    });
+    Object.assign(this, { painted: this.view.copy(), paintedAt: began, outdated: false });
     this.ground.style.transform = "";
   }
 
-  /** Where drawing it all is slow, as with a whole town, the last picture moves with the finger until that rests. */
+  /** Where drawing it all is slow, as with a whole town, the last picture moves with the finger. */
   shiftGround() {
     const { centre } = this.view;
     const shift = new DOMMatrix(this.view.matrix(...centre)).multiply(

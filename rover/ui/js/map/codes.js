@@ -84,7 +84,11 @@ export function chooseCode(choose) {
     t("point.code"),
     search,
     tiles,
-    row(pickFile(t("code.import"), importList), button(t("code.download"), saveList)),
+    row(
+      pickFile(t("code.import"), importList),
+      button(t("code.download"), saveList),
+      button(t("code.starter"), () => change("DELETE", "codes").then(refresh)),
+    ),
   );
   refresh();
 }

@@ -1,6 +1,6 @@
 // A drawing as the service packs it (rover/formats/packed_drawing.py), sorted into cells so that only what shows is drawn.
 
-import { apart, contains, isClosed, nearestOn, outermost, segmentsOf, trace } from "./geometry.js";
+import { apart, contains, isClosed, nearestOn, segmentsOf, trace } from "./geometry.js";
 import { mark, styleOf } from "./ink.js";
 import { boundsOf, overlap } from "./view.js";
 
@@ -9,6 +9,7 @@ export const [POINT, LINE, AREA, HOLE, TEXT, SURFACE] = [0, 1, 2, 3, 4, 5];
 const CELL = 50;
 const HEADER = 24;
 const MOST_SYMBOLS = 900;
+const MOST_LABELLED = 100;
 const LABELS_FROM = 1.6;
 const QUIET_SYMBOLS_FROM = 2.5;
 const QUIET_LABELS_FROM = 25;
@@ -31,7 +32,7 @@ export class Drawing {
       const shape = this.shape(index);
       if (shape === SURFACE) this.addSurface(index);
       else {
-        if (shape !== HOLE) cell = this.cellFor(outermost(this.vertices(index))); // a hole is filled with its outline
+        if (shape !== HOLE) cell = this.cellFor(this.boundsOf(index)); // a hole is filled with its outline
         cell[shape === POINT || shape === TEXT ? "points" : "lines"].push(index);
       }
     }
@@ -74,15 +75,41 @@ export class Drawing {
     );
   }
 
+  /** A bow never leaves its chord by more than its own height. Nothing is built here, since it runs for every feature. */
+  boundsOf(index) {
+    const values = this.coordinates;
+    const first = 4 * this.features[6 * index + 2];
+    const last = first + 4 * (this.features[6 * index + 3] - 1);
+    let [west, south, east, north, bow] = [Infinity, Infinity, -Infinity, -Infinity, 0];
+    for (let at = first; at <= last; at += 4) {
+      west = Math.min(west, values[at]);
+      east = Math.max(east, values[at]);
+      south = Math.min(south, values[at + 1]);
+      north = Math.max(north, values[at + 1]);
+      if (values[at + 3] && at < last)
+        bow = Math.max(
+          bow,
+          (Math.abs(values[at + 3]) * Math.hypot(values[at + 4] - values[at], values[at + 5] - values[at + 1])) / 2,
+        );
+    }
+    return [west - bow, south - bow, east + bow, north + bow];
+  }
+
   /** Large things have larger cells of their own, so that they do not stretch the small ones' bounds. */
-  cellFor(places) {
-    const [west, south, east, north] = boundsOf(places);
-    const side = CELL * 4 ** Math.ceil(Math.log2(Math.max(east - west, north - south, CELL) / CELL) / 2);
-    const key = `${side} ${Math.floor(west / side)} ${Math.floor(south / side)}`;
+  cellFor([west, south, east, north]) {
+    let side = CELL;
+    while (side < Math.min(Math.max(east - west, north - south), 1e6)) side *= 4;
+    const key = ((side / CELL) * 1e5 + Math.floor(west / side)) * 1e5 + Math.floor(south / side);
     if (!this.cells.has(key))
       this.cells.set(key, { origin: [west, south], bounds: boundsOf([]), points: [], lines: [], triangles: [] });
     const cell = this.cells.get(key);
-    boundsOf(places, cell.bounds);
+    const { bounds } = cell;
+    cell.bounds = [
+      Math.min(bounds[0], west),
+      Math.min(bounds[1], south),
+      Math.max(bounds[2], east),
+      Math.max(bounds[3], north),
+    ];
     return cell;
   }
 
@@ -90,7 +117,7 @@ export class Drawing {
     const [first, count] = this.details(index).triangles;
     this.surfaces.push(index);
     for (let triangle = first; triangle < first + count; triangle++)
-      this.cellFor(this.corners(index, triangle)).triangles.push([index, triangle]);
+      this.cellFor(boundsOf(this.corners(index, triangle))).triangles.push([index, triangle]);
   }
 
   cellsIn = (bounds) => [...this.cells.values()].filter((cell) => overlap(cell.bounds, bounds));
@@ -145,7 +172,7 @@ export class Drawing {
       }
     byLayer.forEach((found, layer) => {
       const { colour, symbol, quiet } = styles[layer];
-      const labelled = view.scale >= (quiet ? QUIET_LABELS_FROM : LABELS_FROM);
+      const labelled = found.length <= MOST_LABELLED && view.scale >= (quiet ? QUIET_LABELS_FROM : LABELS_FROM);
       for (const [index, [x, y]] of found) {
         const isText = this.shape(index) === TEXT;
         if (!isText && found.length > MOST_SYMBOLS) ((pen.fillStyle = colour), pen.fillRect(x - 1, y - 1, 2, 2));

@@ -23,7 +23,7 @@ import { change, here, remember, remembered, select } from "./session.js";
 import { thingOf } from "./things.js";
 import { allowSound } from "./tones.js";
 
-const RECENT_CODES = 3;
+const RECENT_CODES = 2;
 const SAME_MARK = 0.5;
 
 const openLines = () => state.job.lines.filter((line) => line.open);
@@ -139,11 +139,11 @@ export function entry(scope) {
     select();
     await occupy(orderFor(name.value.trim()));
   }
-  async function stored(outcome) {
+  async function stored(outcome, target) {
     await loadJob();
     edited = false;
     remember({ note: "", arc: false });
-    advance(outcome);
+    if (JSON.stringify(target) === JSON.stringify(state.target)) advance(outcome);
   }
   function refresh() {
     [working.hidden, newJob.hidden] = [!state.job, Boolean(state.job)];

@@ -68,22 +68,6 @@ export function nearestOn(start, end, [e, n]) {
   return [start[0] + part * dE, start[1] + part * dN];
 }
 
-/** Places whose bounds hold the line, its arcs too. */
-export function outermost(vertices) {
-  const places = [...vertices];
-  vertices.forEach((start, index) => {
-    if (!start[3] || index + 1 === vertices.length) return;
-    for (const [east, north] of [
-      [1, 0],
-      [0, 1],
-      [-1, 0],
-      [0, -1],
-    ])
-      places.push(nearestOn(start, vertices[index + 1], [start[0] + east * 1e9, start[1] + north * 1e9]));
-  });
-  return places;
-}
-
 /** Adds the line to a path, in metres from `origin`. */
 export function trace(path, vertices, [e, n]) {
   path.moveTo(vertices[0][0] - e, vertices[0][1] - n);

@@ -83,11 +83,16 @@ export async function loadOfficial() {
   changed();
 }
 
+let unknown = {};
+
 /** Those that the job does not know yet. */
 export function officialPoints() {
-  if (!ground.official.length) return [];
-  const known = new Set(state.job?.known.map((point) => point.name));
-  return ground.official.filter((point) => !known.has(point.name));
+  const [official, known] = [ground.official, state.job?.known];
+  if (unknown.official !== official || unknown.known !== known) {
+    const names = new Set(known?.map((point) => point.name));
+    unknown = { official, known, points: official.filter((point) => !names.has(point.name)) };
+  }
+  return unknown.points;
 }
 
 export function groundColours() {

@@ -3,7 +3,7 @@
 import { bullseye, ON_POINT } from "../charts/bullseye.js";
 import { h, icon, put, redraw } from "../dom.js";
 import { prefer, preferences } from "../preferences.js";
-import { demo, isDemo, state, tell } from "../state.js";
+import { demo, events, isDemo, state, tell } from "../state.js";
 import { doubt, frame, number, t } from "../text.js";
 import { button, dialog, numberField, row, switchField, toast } from "../widgets.js";
 import { lengthOf } from "./geometry.js";
@@ -139,6 +139,13 @@ function toggle(name, label, isOn, set) {
   return button(icon(name), flip, ".chip", { "aria-pressed": String(isOn), "aria-label": label, title: label });
 }
 
+async function walk() {
+  while (state.target && !state.position?.stake)
+    await new Promise((resume) => events.addEventListener("position", resume, { once: true }));
+  const { e, n, stake } = state.position;
+  if (stake?.d_e != null) await demo({ walk_to: [e + stake.d_e, n + stake.d_n] });
+}
+
 function targetContent(target, thing) {
   const { ask, purpose } = target;
   const station = [
@@ -146,8 +153,6 @@ function targetContent(target, thing) {
     ask.offset && `${t(ask.offset > 0 ? "stake.right" : "stake.left")} ${number(Math.abs(ask.offset))} m`,
   ];
   const next = () => (following(target) ? guideTo(following(target), purpose) : toast(t("stake.all_done")));
-  const walk = () =>
-    demo({ walk_to: [state.position.e + state.position.stake.d_e, state.position.n + state.position.stake.d_n] });
   return [
     h(
       "header",

@@ -109,7 +109,7 @@ export function stroke(pen, path, colour, width, dashes = []) {
 
 const CELL = 12;
 const LONGEST_LABEL = 32;
-const MOST_LABELS = 120;
+const MOST_LABELS = 200;
 
 /** Writes labels with a halo, and leaves out those that would print over an earlier one. */
 export function labeller(pen, colours) {

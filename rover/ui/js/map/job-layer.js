@@ -8,6 +8,7 @@ import { heading } from "./heading.js";
 import { labeller, mark, readable, stroke } from "./ink.js";
 import { here } from "./session.js";
 import { askFor, stakedTest } from "./things.js";
+import { boundsOf, overlap } from "./view.js";
 
 const CROWDED = 400;
 const TROUBLE = { suspect: "warn", rejected: "bad" };
@@ -15,8 +16,9 @@ const TROUBLE = { suspect: "warn", rejected: "bad" };
 const colourOf = (code, colours) => (codeNamed(code)?.colour ? readable(codeNamed(code).colour, colours) : colours.ink);
 
 export function paintLines(pen, view, colours) {
+  const shown = view.bounds(view.size[0] / 2); // with room for a bow
   for (const { vertices, code, doubts } of state.job?.lines ?? []) {
-    if (vertices.length < 2) continue;
+    if (vertices.length < 2 || !overlap(boundsOf(vertices), shown)) continue;
     const [path, colour] = [onScreen(vertices, view), colourOf(code, colours)];
     if (isClosed(vertices)) {
       Object.assign(pen, { globalAlpha: 0.2, fillStyle: colour }).fill(path);

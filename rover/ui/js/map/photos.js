@@ -24,7 +24,7 @@ export function photoButton(point, onStored = () => {}) {
     toast(t("photo.stored", point));
     onStored();
   }
-  const content = [icon("camera"), point.photos.length > 0 && String(point.photos.length)];
+  const content = [icon("camera"), point.photos && String(point.photos.length)];
   return pickFile(content, store, { accept: "image/*", capture: "environment", "aria-label": t("photo.add") }, ".chip");
 }
 
@@ -38,7 +38,7 @@ export function photoStrip(point, onChange) {
   return h(
     "div.photos",
     {},
-    point.photos.map((key) => button(picture(key), () => enlarge(key))),
+    point.photos?.map((key) => button(picture(key), () => enlarge(key))),
     photoButton(point, onChange),
   );
 }

@@ -3,12 +3,11 @@
 import { h, icon, put, redraw } from "../dom.js";
 import { prefer, preferences } from "../preferences.js";
 import { readout } from "../readout.js";
-import { isDemo, Scope, state } from "../state.js";
+import { Scope, state } from "../state.js";
 import { distance, frame, t } from "../text.js";
 import { button } from "../widgets.js";
 import { MapCanvas } from "./canvas.js";
 import { entry } from "./entry.js";
-import { outermost } from "./geometry.js";
 import {
   barMetres,
   baseName,
@@ -56,10 +55,9 @@ export function mapScreen(scope) {
   function tap(place, reach) {
     if (overlay?.tap?.(...place, reach)) return;
     const asks = asksAt(place, reach);
-    const [e, n] = place;
-    if (asks.length || session.choices.length)
-      select(...asks, ...(asks.length && isDemo() ? [{ kind: "place", e, n }] : []));
-    else select({ kind: "place", e, n });
+    const isBare = asks.map(thingOf).every((thing) => !thing.place && thing.ask.near == null);
+    if (isBare && session.choices.length) select();
+    else select(...asks, { kind: "place", e: place[0], n: place[1] });
   }
 
   const [guide, measuring] = [guidance(scope), entry(scope)];
@@ -96,13 +94,14 @@ export function mapScreen(scope) {
     dock.dataset.front = front;
     const revealed = thingOf(session.reveal);
     if (revealed?.place || revealed?.vertices?.length)
-      map.show(boundsOf(revealed.place ? [revealed.place] : outermost(revealed.vertices)));
+      map.show(boundsOf(revealed.place ? [revealed.place] : revealed.vertices));
     session.reveal = null;
     map.draw();
   }
   for (const event of ["map", "job", "ground"]) scope.on(event, refresh);
   scope.on("ground", () => map.redraw());
   keepInView(scope, map);
+  keepAwake(scope);
 
   // The rounds also make up for a request that was lost, and for what another tablet changed.
   scope.every(5000, () => Promise.all([loadMaps(), loadDrawings()]));
@@ -111,6 +110,17 @@ export function mapScreen(scope) {
 
   const over = h("div.over", {}, guide.numbers, prompts(scope), guide.eye, furniture.tools);
   return h("div.work", {}, h("div.map", {}, map.element, furniture.legend, over), dock);
+}
+
+/** Only where the browser allows it, which is not over plain http. It lets go whenever the page is hidden. */
+function keepAwake({ signal }) {
+  async function hold() {
+    const lock = await navigator.wakeLock?.request().catch(() => null);
+    if (signal.aborted) lock?.release();
+    else signal.addEventListener("abort", () => lock?.release());
+  }
+  document.addEventListener("visibilitychange", hold, { signal });
+  hold();
 }
 
 function jobBounds() {

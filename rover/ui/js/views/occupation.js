@@ -17,7 +17,7 @@ let [outcome, endedAt] = [null, 0];
 
 export async function occupy(order) {
   if (!(await poleIsKnown())) return;
-  const followed = { job: state.job.job.id, order: { ...order, request: newRequestId() } };
+  const followed = { job: state.job.job.id, order: { ...order, request: newRequestId() }, target: state.target };
   try {
     await insist("POST", `jobs/${followed.job}/occupations`, { json: followed.order });
   } catch (error) {
@@ -46,7 +46,7 @@ async function follow(onStored) {
   if (preferences.followed === followed) prefer({ followed: null });
   endedAt = performance.now();
   if (outcome) chime(!needsALook(outcome));
-  if (outcome?.state === "stored") (navigator.vibrate?.(200), await onStored(outcome));
+  if (outcome?.state === "stored") (navigator.vibrate?.(200), await onStored(outcome, followed.target));
 }
 
 /** Shows `idle` unless something is being measured, from this tablet or another. */

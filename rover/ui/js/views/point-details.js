@@ -2,7 +2,7 @@
 
 import { api } from "../api.js";
 import { h, put } from "../dom.js";
-import { attributeFields } from "../map/codes.js";
+import { attributeFields, makesLines } from "../map/codes.js";
 import { editConstruction } from "../map/construct.js";
 import { photoStrip } from "../map/photos.js";
 import { guideTo, jobPath, remove, reveal } from "../map/session.js";
@@ -40,7 +40,8 @@ export async function showPoint(name) {
   await loadJob();
   const listed = () => state.job.points.find((each) => each.name === name);
   const { keys, construction } = listed();
-  const [attributes, photos] = [attributeFields(point.code, listed().attributes), h("div")];
+  const ownCode = makesLines(point.code) ? "" : point.code; // a line's attributes are the line's
+  const [attributes, photos] = [attributeFields(ownCode, listed().attributes), h("div")];
   const drawPhotos = () => put(photos, photoStrip(listed(), drawPhotos));
   drawPhotos();
   const fields = Object.fromEntries(
@@ -60,7 +61,7 @@ export async function showPoint(name) {
     }
     const changed = Object.entries(fields).filter(([key, field]) => field.value !== point[key]);
     const labels = Object.fromEntries(changed.map(([key, field]) => [key, field.value.trim()]));
-    if (JSON.stringify(attributes.value) !== JSON.stringify(listed().attributes))
+    if (JSON.stringify(attributes.value) !== JSON.stringify(listed().attributes ?? {}))
       await api("PUT", jobPath("attributes"), { json: { point: keys[0], attributes: attributes.value } });
     if (changed.length && construction)
       await api("PUT", jobPath(`constructions/${keys[0]}`), { json: { ...construction, ...labels } });
