@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.point_files import LAT_LON, LHN95, PLACE, TO_LHN95, E, close, heights
+from tests.support.point_files import LAT_LON, LHN95, PLACE, TO_LHN95, E, close, heights, known_points
 
 FROM_ETRS89 = "convert", "--from", "etrs89@static", "--to", "lv95+lhn95"
 
@@ -105,3 +105,11 @@ def test_more_stand_ins(rover, file, cell):
 def test_a_cell_may_label_its_two_coordinates(rover, file, cell):
     ran = rover(*TO_LHN95, file(f"Name;Lage;Höhe\na;{cell};678.4\n"))
     assert (float(ran.rows[0]["e"]), heights(ran)) == (E, [close(LHN95)])
+
+
+def test_a_name_with_its_accent_apart_as_macos_writes_it_is_the_same_name(rover, file, tmp_path):
+    path = file(f"Nr;E;N;H\nZu\u0308rich;{PLACE};678.4\n")
+    assert rover(*TO_LHN95, path, "-o", tmp_path / "out.koo").code == 0
+    for name, given, frame in ("J", path, "lv95+ln02"), ("K", tmp_path / "out.koo", "lv95+lhn95"):
+        rover("job", "import", name, given, "--from", frame)
+        assert list(known_points(tmp_path, name)) == ["Zürich"]

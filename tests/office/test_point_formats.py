@@ -8,7 +8,7 @@ from collections import Counter
 import httpx
 import pytest
 
-from tests.support.outside import shared, tool
+from tests.support.outside import ROOT, shared, tool
 from tests.support.point_files import LHN95, LN02, PLACE, TO_LHN95, E, N, close, heights, known_points
 from tests.support.sentences import BRIG, stay
 
@@ -161,3 +161,11 @@ def test_the_service_reads_and_writes_drawings(serve):
     assert [(point["name"], point["h"]) for point in service.get(f"jobs/{job}")["known"]] == [
         ("Bühl <1>", close(LHN95))
     ]
+
+
+def test_an_export_names_the_points_behind_its_exit_code(rover, file, tmp_path):
+    listed = file("name,start,end\nA1,2026-07-02 12:00:00,2026-07-02 12:00:30\n")
+    log = ROOT / "docs/examples/simulated-day.nmea"
+    rover("process", log, "--occupations", listed, "--job", "J", "-o", tmp_path / "rows.csv")
+    ran = rover("job", "export", "J", "-o", tmp_path / "points.csv")
+    assert ran.code == 1 and "without a height: A1" in ran.err

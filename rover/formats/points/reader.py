@@ -19,6 +19,7 @@ from rover.formats.points.layout import find_layout
 from rover.formats.points.numbers import is_number
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.row_doubts import RowDoubts, Rows, unreadable
+from rover.formats.points.sheet import label_of
 from rover.formats.points.testimony import Testimony
 from rover.formats.points.values import Values
 from rover.formats.points.vocabulary import UNITS
@@ -228,7 +229,7 @@ class PointReader:
 
     def texts(self, batch: Batch, role: str) -> list[str]:
         """The names, codes or notes; empty where the file has none. A name includes LTOP's point type."""
-        texts = [cell.strip() for cell in batch.columns[self.roles[role]]] if role in self.roles else None
+        texts = list(map(label_of, batch.columns[self.roles[role]])) if role in self.roles else None
         if texts and role == "name" and "type" in self.roles:
             return [f"{name} {kind}".strip() for name, kind in zip(texts, self.texts(batch, "type"), strict=True)]
         return texts or [""] * len(batch.lines)

@@ -1,6 +1,7 @@
 """Points on their way out, in the form that every writer takes."""
 
 import math
+import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -105,7 +106,7 @@ class Sheet:
             yield from map(WordedRow._make, zip(*columns, strict=True))
 
     def text(self, row: WordedRow, role: str) -> str:
-        return row.others[self.roles[role]].strip() if role in self.roles else ""
+        return label_of(row.others[self.roles[role]]) if role in self.roles else ""
 
     def name(self, row: WordedRow) -> str:
         """With LTOP's point type, which tells apart the points of one name."""
@@ -145,6 +146,11 @@ class Sheet:
             )
         if names := [self.other_columns[at] for at in sorted(lost)] + ["sigma_h"] * loses_sigma:
             self.notes.append(f"This format has no place for these columns, which are left out: {', '.join(names)}.")
+
+
+def label_of(cell: str) -> str:
+    """macOS may write a letter and its accent apart. They look the same, so they must compare the same."""
+    return unicodedata.normalize("NFC", cell.strip())
 
 
 def number_text(value: float, decimals: int) -> str:

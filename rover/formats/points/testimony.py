@@ -58,14 +58,22 @@ def grouped(*columns: Sequence[str]) -> dict[tuple[str, ...], Rows]:
     return {cells: np.array(rows, np.intp) for cells, rows in groups.items()}
 
 
-def _fix_columns(layout: Layout, chosen: Mapping[str, str]) -> list[int]:
-    """Only a solution's own words count in them, so a column too many costs nothing."""
+def _quality_of(cell: str) -> Quality | None:
+    """Words only: a 1 is a single position in NMEA, and a fixed one in RTKLIB."""
+    words = re.sub(r"[\W_]+", " ", cell.lower()).strip()
+    return next((quality for quality, pattern in _FIX_WORDS.items() if re.fullmatch(pattern, words)), None)
+
+
+def _fix_columns(layout: Layout, sample: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> list[int]:
+    """Those with that role, and any other whose header and cells both speak of a solution."""
     roles = layout.roles
     named = [roles[role] for role in ("fix", "status") if role in roles]
     if "fix" in chosen:
         return named
     return named + [
-        at for at, name in enumerate(layout.names) if at not in roles.values() and _OF_A_SOLUTION.search(name)
+        at
+        for at, name in enumerate(layout.names)
+        if at not in roles.values() and _OF_A_SOLUTION.search(name) and any(map(_quality_of, sample[at]))
     ]
 
 
@@ -84,7 +92,7 @@ class Testimony:
         self._of_height = frame.columns[2] in roles and not self.is_beside and not layout.height.names_its_system
         self._is_believed = chosen.get("frame") != ""
         self._status_withholds = self.is_ours or "status" in chosen
-        self._fix_columns = _fix_columns(layout, chosen)
+        self._fix_columns = _fix_columns(layout, sample, chosen)
 
         self._drop_roles(sample, chosen)
         self._stating = self._stating_columns(sample, chosen)
@@ -161,13 +169,11 @@ class Testimony:
         return contradiction(cell, self._frame, self._chvrf_name, self._of_height)
 
     def fixes(self, columns: Sequence[Sequence[str]]) -> list[tuple[Quality, Rows]]:
-        """Words only: a 1 is a single position in NMEA, and a fixed one in RTKLIB."""
         return [
             (quality, rows)
             for at in self._fix_columns
             for (cell,), rows in grouped(columns[at]).items()
-            for quality, words in _FIX_WORDS.items()
-            if re.fullmatch(words, re.sub(r"[\W_]+", " ", cell.lower()).strip())
+            if (quality := _quality_of(cell)) is not None
         ]
 
     def add_doubts(self, columns: Sequence[Sequence[str]], doubts: RowDoubts) -> None:
