@@ -32,7 +32,7 @@ def read_ggk(fields: list[bytes]) -> tuple[Fix, int | None]:
 
 def read_navi(fields: list[bytes]) -> tuple[float, Tip | None]:
     """The second of day, and the pole's tip if the tilt sensor has settled."""
-    second, tip = nmea.read_time(fields[1]), Tip(*map(float, fields[2:5]))
+    second, tip = nmea.read_time(fields[1]), Tip(float(fields[2]), float(fields[3]), float(fields[4]))
     is_a_place = 0 < abs(tip.lat) <= 90 and 0 < abs(tip.lon) <= 180 and -1e3 < tip.h < 1e5
     return second, tip if is_a_place and fields[19] in _GOOD_TILT else None
 

@@ -197,6 +197,10 @@ def test_a_tip_that_is_not_ready_is_none_and_the_stream_still_shows_its_kind(bad
     assert {(fix.tip, fix.signs.tip_apart) for fix in fixes} == {(None, True)}
 
 
+def test_a_short_tilt_sentence_is_malformed():
+    assert join(gga(), sentence("INS.NAVI,120000.00,46.8"))[0].tip is None
+
+
 def test_the_real_tilt_logs():
     tips = [fix.tip.h for fix in join(shared("logs/ch_happy_monch2_rtkfix.nmea").read_bytes())]
     assert len(tips) == 13 and tips == pytest.approx([1194.435] * 13, abs=0.02)
