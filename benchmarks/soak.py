@@ -55,7 +55,9 @@ def main():
         def start():
             return stack.enter_context(
                 closing(
-                    start_service("--source", receiver.url, "--ntrip", caster.address(), data_dir=folder, port=port)
+                    start_service(
+                        "--source", receiver.url, "--ntrip", caster.address(), "--pole", 2, data_dir=folder, port=port
+                    )
                 )
             )
 

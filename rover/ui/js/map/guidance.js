@@ -9,7 +9,7 @@ import { button, dialog, numberField, row, switchField, toast } from "../widgets
 import { lengthOf } from "./geometry.js";
 import { facing, followTrack, heading } from "./heading.js";
 import { guideTo, here, remember, remembered } from "./session.js";
-import { nextNearest, thingOf } from "./things.js";
+import { doubtsOf, nextNearest, thingOf } from "./things.js";
 import { allowSound, approach, isSounding } from "./tones.js";
 
 const [CLOSE, FAR_AGAIN] = [1, 1.4];
@@ -37,7 +37,7 @@ function directions({ d_e, d_n }) {
 
 function figures(stake, isSurface, isSound) {
   const { cut, chainage, offset, design, doubts } = stake;
-  const isLevel = isSound && Math.abs(cut) <= ON_POINT && !doubts.length;
+  const isLevel = isSound && Math.abs(cut) <= ON_POINT && !doubts.length && !doubtsOf(state.position).length;
   const along =
     chainage != null &&
     `${t("stake.chainage")} ${number(chainage)} m · ${t(offset >= 0 ? "stake.right" : "stake.left")} ${number(Math.abs(offset))} m`;
