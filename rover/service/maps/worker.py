@@ -38,7 +38,7 @@ async def uploaded(chunks: AsyncIterator[bytes], largest: int, folder: Path) -> 
 
 def _work(answer: Connection, function: Callable[..., object], arguments: tuple[Any, ...]) -> None:
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(19)
     try:
         answer.send((function(*arguments), None))
     except RoverError as error:
