@@ -88,6 +88,8 @@ class Signs(NamedTuple):
     """The last time that the height jumped from one epoch to the next, it was by so many metres."""
     jumped_back: bool = False
     """That jump undid the one before it."""
+    jumped_in_place: bool = False
+    """The position stayed where it was."""
     at_jump: bool = False
     """This is the first epoch after it."""
     discord: float = 0.0

@@ -174,10 +174,10 @@ class FixJoiner:
             fix.signs = fix.signs._replace(**signs)
         self.updates += 1
 
-    def _sign_jump(self, metres: float, back: bool) -> None:
+    def _sign_jump(self, metres: float, back: bool, in_place: bool) -> None:
         if metres < 0 and not self._signs.jump and self._backdate:  # a log began on the upper side of it
             self._sign(self._opening(), jump=round(-metres, 2), jumped_back=True)
-        self._sign([], jump=round(metres, 2), jumped_back=back)
+        self._sign([], jump=round(metres, 2), jumped_back=back, jumped_in_place=in_place)
 
     def _inherit(self, fix: Fix, second: float) -> None:
         previous = self._previous

@@ -48,8 +48,8 @@ class Jumps:
     """When compensation drops out or sets in, a fixed height changes by the pole's length at once, and stays."""
 
     def __init__(self) -> None:
-        self.last: tuple[float, bool] = 0.0, False
-        """Metres, and whether they undid the jump before."""
+        self.last: tuple[float, bool, bool] = 0.0, False, False
+        """Metres, whether they undid the jump before, and whether the position stayed."""
         self._before_it = self.last
         self._fix: Fix | None = None
         self._h = self._rise = 0.0
@@ -75,5 +75,5 @@ class Jumps:
         sudden = _SHORTEST_POLE <= abs(rise) <= _LONGEST_POLE and abs(rise_before) < _CALM
         if not (undoes or (sudden and metres_apart(previous, fix) < abs(rise))):
             return False
-        self._before_it, self.last = self.last, (rise, undoes and not self.last[1])
+        self._before_it, self.last = self.last, (rise, undoes and not self.last[1], metres_apart(previous, fix) < _CALM)
         return True

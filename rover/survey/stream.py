@@ -95,7 +95,7 @@ def _of_signs(signs: Signs, setup: Setup) -> Iterator[Doubt]:
         return
     metres = f"{abs(signs.jump):.1f}"
     if not setup.tilt_compensated:
-        if signs.jump < 0 or not signs.jumped_back:
+        if signs.jumped_in_place and (signs.jump < 0 or not signs.jumped_back):
             yield warning("height_jumped", metres=metres)
     elif signs.jump > 0:
         yield warning("tilt_dropped", metres=metres)
