@@ -112,7 +112,8 @@ def about_position(
     official, position = station.official, station.header.position
     if not typed:
         if official and used == AGNES:
-            return [*doubts, note("base_swipos_virtual" if station.virtual else "base_agnes", name=station.name)]
+            doubts.append(note("base_swipos_virtual" if station.virtual else "base_agnes", name=station.name))
+            return doubts + _against_official(station.name, marker, official, measured, pack)
         return doubts if station.virtual and not official else [*doubts, warning("base_from_header")]
     if official:
         return doubts + _against_official(station.name, marker, official, measured, pack)

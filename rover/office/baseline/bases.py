@@ -61,7 +61,9 @@ def stated_bases(delivery: Delivery, order: Order, measured: float, pack: ModelP
         )
         assert used is not None
         marker = used.marker(given, measured, pack)
-        doubts = about_position(station, given, marker, used, index in owners, measured, pack)
+        # An official header holds the antenna's place, whichever mark the typed coordinates and height are of.
+        compared = shifted(marker, up=order.base_height or 0.0) if station.official else marker
+        doubts = about_position(station, given, compared, used, index in owners, measured, pack)
         sigmas = _SIGMAS_OF_AGNES_HEADER if station.official and index not in owners else (0.0, 0.0, 0.0)
         base = _base(station, marker, used, order, doubts)
         bases.append(replace(base, sigmas=_SIGMAS_OF_VIRTUAL if station.virtual else sigmas))

@@ -61,6 +61,12 @@ def test_typed_coordinates_that_contradict_agnes_are_questioned(against_zimm, po
     assert words in ran.rows[0]["warning"] and "SYNTH: suspect" in ran.err
 
 
+def test_it_is_the_antenna_that_is_held_against_an_agnes_header(against_zimm):
+    foot_of_mast = np.array(ZIMM) * (1 - 2 / 6.37e6)
+    assert against_zimm(ten_minutes(), *typed(foot_of_mast), *STATIC, "--base-height", 2).rows[0]["warning"] == ""
+    assert "2 m from swisstopo" in against_zimm(ten_minutes(), "--base-height", 2).rows[0]["warning"]
+
+
 def test_another_header_is_taken_only_when_asked_and_its_doubt_travels(against_zimm):
     private = with_header(zimm(), "OBSERVER / AGENCY", "")
     assert "Where does the base ZIMM stand?" in against_zimm(ten_minutes(), base=private).err
