@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from rover.adjustment.normals import Matrix, batches
+from rover.adjustment.cholesky import Matrix
+from rover.adjustment.normals import batches
 from rover.adjustment.observations import Unknown
 from rover.adjustment.residuals import UNCONTROLLED, Residuals
 from rover.geodesy.arrays import Flags, Floats

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from rover.adjustment.normals import Cofactors, Defect, Matrix, batches, diagonal
+from rover.adjustment.cholesky import Matrix
+from rover.adjustment.normals import Cofactors, Defect, batches, diagonal
 from rover.adjustment.observations import SPACE, Observation, Unknown, Values
 from rover.geodesy.arrays import Floats
 from rover.geodesy.errors import RoverError
@@ -42,6 +42,8 @@ class Network:
         """P, inverted a block of correlated observations at a time."""
         if not self.covariances:
             return sparse.csr_array(sparse.diags_array(self.sigmas**-2.0))
+        from scipy.sparse.csgraph import connected_components
+
         matrix: Matrix = sparse.lil_array(sparse.diags_array(self.sigmas**2))
         for (first, second), covariance in self.covariances.items():
             matrix[first, second] = matrix[second, first] = covariance

@@ -2,16 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.linalg import SuperLU, splu
 
+from rover.adjustment.cholesky import Cholesky, Matrix
 from rover.geodesy.arrays import Flags, Floats, Indices
-
-Matrix: TypeAlias = Any
-"""A scipy.sparse array. Its stubs cannot tell a sparse product from a dense one."""
 
 # On a design matrix with rows and columns of length 1. Rounding gives 1e-13, and a long open traverse 1e-6.
 _NULL = 1e-8
@@ -19,19 +15,13 @@ _MOVES = 1e-6
 
 
 def batches(count: int, rows: int) -> Iterator[slice]:
-    """Of columns, so that a dense block of that many rows takes about 8 MB."""
-    size = max(2**20 // max(rows, 1), 8)
+    """Of columns, so that a dense block of that many rows takes about 16 MB."""
+    size = max(2**21 // max(rows, 1), 64)
     return (slice(at, min(at + size, count)) for at in range(0, count, size))
 
 
 def diagonal(values: Floats) -> Matrix:
     return sparse.csr_array(sparse.diags_array(values))
-
-
-def _factorised(symmetric: Matrix) -> "SuperLU[np.float64]":
-    """Without pivoting, this LU is Cholesky's decomposition."""
-    options = {"SymmetricMode": True}
-    return splu(sparse.csc_array(symmetric), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options=options)
 
 
 def _lengths(matrix: Matrix, axis: int) -> Floats:
@@ -42,7 +32,7 @@ def _lengths(matrix: Matrix, axis: int) -> Floats:
 def _null_space(design: Matrix) -> Floats:
     """By inverse iteration on a block of vectors, which grows until it holds one that the observations do see."""
     size, block = design.shape[1], 8
-    factor = _factorised(sparse.csr_array(design.T @ design + diagonal(np.full(size, 1e-12))))
+    factor = Cholesky(design.T @ design + diagonal(np.full(size, 1e-12)))
     while True:
         vectors = np.random.default_rng(0).standard_normal((size, min(block, size)))
         for _ in range(3):
@@ -104,7 +94,7 @@ class Cofactors:
         regular = design[:, defect.kept]
         self._factor = None
         if len(defect.kept):
-            self._factor = _factorised(regular.T @ weights @ regular + diagonal(prior_weights[defect.kept]))
+            self._factor = Cholesky(regular.T @ weights @ regular + diagonal(prior_weights[defect.kept]))
 
     def __matmul__(self, columns: Floats) -> Floats:
         defect = self.defect

@@ -25,7 +25,8 @@ class Control:
     """Held in any datum."""
 
     def met_by(self, observations: Sequence[Observation]) -> "Control":
-        met = {Unknown(axis, name) for o in observations for axis in o.axes for name in o.points}
+        seen = {(o.axes, name) for o in observations for name in o.points}
+        met = {Unknown(axis, name) for axes, name in seen for axis in axes}
         met |= {Unknown(VELOCITY, unknown.owner) for unknown in met if unknown.kind == "h"}
         return replace(self, values={unknown: value for unknown, value in self.values.items() if unknown in met})
 

@@ -7,7 +7,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
 
 from rover.adjustment.least_squares import Solution
 from rover.adjustment.normals import batches
@@ -27,9 +26,12 @@ class Group:
     quotient: float
     """The sigma a posteriori over that a priori; NaN with no redundancy."""
 
-    def chance_above(self, true_quotient: float) -> float:
-        """Of a quotient this large or larger, if the true one were as given."""
-        return float(chdtrc(self.redundancy, self.redundancy * (self.quotient / true_quotient) ** 2))
+    @property
+    def chance(self) -> float:
+        """Of a quotient this large or larger, if the sigmas were right."""
+        from scipy.special import chdtrc
+
+        return float(chdtrc(self.redundancy, self.redundancy * self.quotient**2))
 
 
 @dataclass(frozen=True)

@@ -144,3 +144,13 @@ def test_a_long_open_traverse_is_weak_but_determined_and_a_loose_end_is_not():
         ]
     solution = solve(Network(observations, start, {unknown for unknown in start if unknown.owner in ("0", "1")}))
     assert {unknown.owner for unknown in solution.undetermined} == {str(count)}
+
+
+def test_a_large_network_s_redundancies_are_those_of_the_dense_inverse():
+    chance, side = np.random.default_rng(3), 30
+    pairs = [(at, at + step) for at in range(side * side) for step in (1, side) if at + step < side * side]
+    lines = [HeightDifference(str(a), str(b), value=0.0, sigma=chance.uniform(0.001, 0.01)) for a, b in pairs]
+    solution = solve(Network(lines, {}, datum={Unknown("h", "0"), Unknown("h", "450")}))
+    scaled = solution.design.toarray()[:, 1:] / solution.network.sigmas[:, None]
+    expected = 1 - np.einsum("ij,ji->i", scaled, np.linalg.solve(scaled.T @ scaled, scaled.T))
+    assert Residuals.of(solution).z == pytest.approx(expected, abs=1e-9)

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from firmware_bridge.messages.fix import iso_posix
 from rover.adjustment.loops import GRADES
@@ -100,6 +99,8 @@ def _free(adjustment: Adjustment) -> Values:
 
 def _neighbours(adjustment: Adjustment) -> dict[tuple[str, str], dict[str, Quality]]:
     """Each new point with the point nearest to it, the closest pairs first: there the relative precision matters."""
+    from scipy.spatial import KDTree
+
     placed = [point for point in adjustment.points if point.place and point.quality]
     if len(placed) < 2:
         return {}

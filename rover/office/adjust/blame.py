@@ -153,7 +153,7 @@ def _optimistic_groups(
     rejected = [blunder.suspects[0] for blunder in analysis.blunders if blunder.w > rules.rejected_above]
     findings = []
     for group in analysis.final.groups(analysis.snooping.residuals_without(rejected)):
-        if group.quotient > _LARGEST_QUOTIENT and group.chance_above(1.0) < _CHANCE:
+        if group.quotient > _LARGEST_QUOTIENT and group.chance < _CHANCE:
             doubt = warning(f"quotient_{group.name}", quotient=f"{group.quotient:.2f}")
             findings.append(Finding("suspect", doubt))
             for point in points.values():
