@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import BinaryIO
 
@@ -12,6 +13,7 @@ from rover.formats.network.mes import ltop_columns
 from rover.formats.network.reader import text_lines
 from rover.formats.network.table import Table
 from rover.formats.points.blocks import Row
+from rover.formats.points.numbers import METRES_ACROSS
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.reader import PointReader
 from rover.formats.points.row_doubts import worded
@@ -35,8 +37,8 @@ def read_given(
     is_koo = next(filter(str.strip, lines), "").lstrip().startswith("$$P")
     table = Table(file, name, options, own_notes := list[str]())
     is_table = table.has(["name"]) and not is_koo
-    if is_table and table.has(["h"]) and not table.has(["e", "n"]) and not table.has_degrees:
-        points = dict(_heights_alone(table, frame, chvrf_name))
+    if table.has(["name"]) and _is_unplaced(table):
+        points = dict(_unplaced(table, frame, chvrf_name, is_koo))
         notes += own_notes
     else:
         lenient = options if frame else replace(options, columns={"frame": ""})
@@ -51,18 +53,30 @@ def read_given(
     return [_completed(point, table, rows[line]) if line in rows else point for line, point in points.items()]
 
 
-def _heights_alone(table: Table, frame: Frame | None, chvrf_name: str) -> Iterator[tuple[int, GivenPoint]]:
+def _is_unplaced(table: Table) -> bool:
+    """With heights alone, or in a local grid. As a national coordinate, 785.061 would be read as 785 061."""
+    if not table.has(["e", "n"]):
+        return table.has(["h"]) and not table.has_degrees
+    with suppress(RoverError):  # the point reader says more exactly what is wrong
+        return any(abs(table.number(row, axis)) < METRES_ACROSS.low for row in table.rows for axis in "en")
+    return False
+
+
+def _unplaced(table: Table, frame: Frame | None, chvrf_name: str, is_koo: bool) -> Iterator[tuple[int, GivenPoint]]:
     if frame:
         table.choose_heights(frame.height)
     for row in table.rows:
-        h, doubts = table.number(row, "h"), table.doubts(row)
+        (e, n, h), doubts = (table.number(row, axis) for axis in "enh"), table.doubts(row)
+        if math.isnan(e) != math.isnan(n):
+            raise RoverError(f"{table.origin(row)}: a point needs both e and n, or neither.")
         if frame and not math.isnan(h):
             check_frame(table.text(row, "frame"), frame.height_name(chvrf_name), table.origin(row))
             if not _HEIGHTS[0] < h < _HEIGHTS[1]:
                 raise RoverError(f"{table.origin(row)}: {h:g} m is no Swiss height. Leave an unknown one empty.")
         name, sigma = table.text(row, "name", required=True), table.number(row, "sigma_h")
+        name = f"{name} {table.text(row, 'type')}".strip() if is_koo else name
         h = math.nan if weighing(Weight.NO_NUMBER, doubts) else h
-        yield row[0], GivenPoint(name, h=h, sigma_h=sigma, doubts=tuple(doubts), epoch=table.epoch(row))
+        yield row[0], GivenPoint(name, e, n, h, sigma_h=sigma, doubts=tuple(doubts), epoch=table.epoch(row))
 
 
 def check_frame(cell: str, expected: str, origin: str) -> None:

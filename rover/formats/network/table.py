@@ -9,7 +9,7 @@ from typing import BinaryIO
 from rover.formats.points.blocks import Row
 from rover.formats.points.dates import date_order_of, read_epoch
 from rover.formats.points.headers import read_header
-from rover.formats.points.numbers import METRES_ACROSS, METRES_UP, CellError, Range, Spelling, is_missing, is_number
+from rover.formats.points.numbers import METRES_UP, CellError, Range, Spelling, is_missing, is_number
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.table import read_rows
 from rover.formats.wording import OK
@@ -29,6 +29,7 @@ _WORDS = {
     "g": "g gravity schwere",
     "velocity": "velocity rate geschwindigkeit vitesse velocita up",
     "sigma_velocity": "sigmavelocity sigmarate",
+    "type": "type",
     "movement": "movement",
     "verdict": "verdict",
     "status": "status",
@@ -39,8 +40,8 @@ _POINT_ROLES = {"y": "e", "x": "n", "z": "h", "date": "epoch"} | {
     r: r for r in ("name", "e", "n", "h", "epoch", "frame")
 }
 _UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0}
-_SMALL = Range(0, 999)
-_SIZES = {"e": METRES_ACROSS, "n": METRES_ACROSS, "h": METRES_UP, "dh": Range(0, 5000), "length": Range(0, 1e6)}
+_SMALL, _ACROSS = Range(0, 999), Range(0, 7e6)
+_SIZES = {"e": _ACROSS, "n": _ACROSS, "h": METRES_UP, "dh": Range(0, 5000), "length": Range(0, 1e6)}
 _SIZES |= {"sigma": _SMALL, "sigma_position": _SMALL, "sigma_h": _SMALL, "setups": Range(0, 1e4), "g": Range(9e5, 1e6)}
 _SIZES |= {"velocity": _SMALL, "sigma_velocity": _SMALL}
 _HEADER_WITHIN = 30

@@ -74,7 +74,7 @@ def fingerprint(
     def of_occupation(o: Occupation) -> list[object]:
         setup, source = o.setup, o.setup.source
         measured = o.start, o.end, o.lat, o.lon, o.h_reported, o.sigma_position, o.sigma_h, setup.drop
-        meaning = setup.reaches_ground, source.name, source.epoch, source.heights, source.frame, source.permanent
+        meaning = setup.reaches_ground, source.name, source.epoch, source.heights, source.frame, bool(source.permanent)
         return [o.request, o.name, o.purpose, o.fix, *map(float, measured), *meaning, [d.code for d in o.doubts]]
 
     names = {o.name for o in occupations}

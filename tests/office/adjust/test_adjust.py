@@ -194,3 +194,13 @@ def test_names_that_almost_match_and_levelling_of_many_years_are_pointed_out(adj
 def test_a_repeated_row_does_not_confirm_itself(adjust):
     table = session_table(TRUTH, [TRUTH])
     assert "obs1.csv:11 repeats obs1.csv:10" in adjust(table + table.splitlines(True)[-1]).err
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_a_local_coordinate_with_three_decimals_is_not_taken_for_thousands(adjust, mark):
+    def spelt(text):
+        return text.replace(",", ";").replace(".", mark)
+
+    table = spelt(f"{GNSS_HEADER}\n1,K,100.250,785.061,5.000,0.01,0.02\n1,P,120.250,885.061,6.000,0.01,0.02\n")
+    ran = adjust(table, known=spelt("name,e,n,h\nK,200.250,785.061,5.000\n"), frame="local")
+    assert numbers(ran.points["P"], "e", "n", "h") == pytest.approx([220.25, 885.061, 6])

@@ -10,6 +10,7 @@ import pytest
 from rover.adjustment.observations import GON, PLAN
 from rover.adjustment.quality import qualities
 from rover.adjustment.sights import ZenithAngle
+from rover.formats.network.mes import write_mes
 from rover.formats.points.options import ReadOptions
 from rover.geodesy.pack import load_pack
 from rover.office.adjust.files import read_files
@@ -17,6 +18,7 @@ from rover.office.adjust.given import height_frame, read_points
 from rover.office.adjust.network import adjust_network
 from rover.survey.network.settings import Settings
 from rover.survey.rules import load_rules
+from tests.support.gama import gama_network, published
 from tests.support.networks import level_table, mes_line, point_table, scattered, session_table, sighted
 from tests.support.outside import shared
 from tests.support.tables import numbers, rows_of
@@ -236,3 +238,28 @@ def test_a_slip_of_hundreds_of_metres_is_named_alone(rover, file, old, new, name
         and named in findings[0]
         and not [line for line in findings[1:] if "zenith" not in line and "height" not in line]
     )
+
+
+def test_the_textbook_networks_that_a_mes_file_can_hold_have_their_published_coordinates(rover, file):
+    def table(network, unknowns):
+        names = dict.fromkeys(unknown.owner for unknown in unknowns)
+        rows = (",".join([name, *(str(network.start.get((axis, name), "")) for axis in "enh")]) for name in names)
+        return "\n".join(["name,e,n,h", *rows])
+
+    adjusted = 0
+    for path in sorted(shared("adjustment/textbook").glob("[12]D/*.gkf")):
+        network = gama_network(path)
+        if any(o.group == "control" or getattr(o, "setup", "") == "north" for o in network.observations):
+            continue
+        given = [unknown for unknown in (*network.held, *network.datum) if unknown.kind != "orientation"]
+        rough = [unknown for unknown in network.start if unknown.kind != "orientation"]
+        ran = rover(
+            "adjust", file(write_mes(network.observations, ""), "a.mes"), "--from", "local",
+            "--known", file(table(network, given), "k.csv"), "--places", file(table(network, rough), "p.csv"),
+            "--datum", "free" if network.datum else "fixed",
+        )  # fmt: skip
+        assert ran.code < 2, (path.name, ran.err)
+        rows, adjusted = {row["name"]: row for row in ran.rows}, adjusted + 1
+        for (axis, name), (value, _) in published(path.with_suffix(".adj")).items():
+            assert float(rows[name][axis]) == pytest.approx(value, abs=1e-4), (path.name, ran.err)
+    assert adjusted == 27
