@@ -10,7 +10,8 @@ from pathlib import Path
 
 import schemathesis
 
-from tests.support.outside import ROOT
+from tests.support.map_server import MapServer
+from tests.support.outside import ROOT, own_network
 from tests.support.peers import MockCaster, TcpReceiver
 from tests.support.processes import start_service
 
@@ -40,6 +41,8 @@ def before_call(context, case, kwargs):
         )
         if isinstance(login, dict):
             login.update(host="127.0.0.1", port=int(os.environ["FUZZ_CASTER_PORT"]))
+        if isinstance(corrections, dict) and corrections.get("address"):
+            corrections["address"] = os.environ["FUZZ_RECEIVER"]
         if isinstance(case.body.get("receiver"), dict):
             case.body["receiver"]["source"] = os.environ["FUZZ_RECEIVER"]
     elif case.path.endswith(("/mountpoints", "/settings")) and isinstance(case.body, str | bytes):
@@ -57,8 +60,18 @@ def map_case(context, case):
 
 
 def main(examples="100"):
-    with tempfile.TemporaryDirectory() as folder, closing(MockCaster()) as caster, closing(TcpReceiver()) as receiver:
-        with closing(start_service("--source", receiver.url, data_dir=folder)) as service:
+    """It runs where loopback is the only interface, so that no generated address can lead anywhere."""
+    if not os.environ.get("TEST_IN_OWN_NETWORK"):
+        again = [*own_network(), sys.executable, "-m", __spec__.name, examples]
+        sys.exit(subprocess.run(again, env=os.environ | {"TEST_IN_OWN_NETWORK": "1"}).returncode)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(MockCaster()) as caster,
+        closing(TcpReceiver()) as receiver,
+        closing(MapServer()) as maps,
+    ):
+        maps.write_settings(Path(folder))
+        with closing(start_service("--source", receiver.url, "--pole", 2, data_dir=folder)) as service:
             job = service.new_job()
             service.measure(job, "1")
             service.call("POST", f"jobs/{job}/known?frame=lv95%2Bln02", content=b"K,2602030,1191775,900")

@@ -24,6 +24,14 @@ def tool(name):
     return shutil.which(name) or pytest.skip(f"{name} is not installed")
 
 
+def own_network():
+    """What to put before a command so that it runs where loopback is the only interface."""
+    unshare = [tool("unshare"), "-n" if os.geteuid() == 0 else "-rn"]
+    if subprocess.run([*unshare, tool("ip"), "link", "set", "lo", "up"]).returncode:
+        pytest.skip("network namespaces are not allowed here")
+    return [*unshare, "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
+
+
 def in_own_network(test):
     """Runs the test again where loopback is the only interface, for servers that listen on all of them."""
 
@@ -31,22 +39,8 @@ def in_own_network(test):
     def wrapper(*arguments, **fixtures):
         if os.environ.get("TEST_IN_OWN_NETWORK"):
             return test(*arguments, **fixtures)
-        unshare = [tool("unshare"), "-n" if os.geteuid() == 0 else "-rn"]
-        if subprocess.run([*unshare, tool("ip"), "link", "set", "lo", "up"]).returncode:
-            pytest.skip("network namespaces are not allowed here")
         node = os.environ["PYTEST_CURRENT_TEST"].rpartition(" ")[0]
-        command = [
-            *unshare,
-            "sh",
-            "-c",
-            'ip link set lo up && exec "$@"',
-            "sh",
-            sys.executable,
-            "-m",
-            "pytest",
-            "-q",
-            node,
-        ]
+        command = [*own_network(), sys.executable, "-m", "pytest", "-q", node]
         environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTEST_")}
         done = subprocess.run(
             command, cwd=ROOT, env=environment | {"TEST_IN_OWN_NETWORK": "1"}, capture_output=True, text=True
