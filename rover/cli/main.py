@@ -64,7 +64,7 @@ def rover(
 ) -> None:
     """Swiss coordinates and heights from GNSS: LV95 with CHVRF, LN02 and LHN95.
 
-    Exit codes: 0 all went well, 1 a row that was written has no number or is rejected, 2 the call or the file was unusable.
+    Exit codes: 0 all went well, 1 a written row has no number or is rejected, 2 the call or the file was unusable.
     """
 
 

@@ -163,3 +163,16 @@ def test_ilivalidator_accepts_our_interlis_and_can_refuse(rover, file, tmp_path)
     assert "{CHVRF2030_prov[1]}" in next(tmp_path.glob("*.ili")).read_text()
     transfer.write_text(transfer.read_text().replace("<Epoch>2030.00", "<Epoch>3030.00"))
     assert validation().stdout.split()[-1] == "False"
+
+
+def test_an_altitude_beside_its_undulation_is_not_taken_for_ellipsoidal(rover, file):
+    asked = (
+        "convert",
+        "--from",
+        "etrs89",
+        "--to",
+        "lv95+ln02",
+        file("lat,lon,Altitude,Undulation\n46.8,7.4,899.1,48.0\n"),
+    )
+    assert "above the receiver's geoid" in rover(*asked).err
+    assert rover(*asked, "--column", "h=Altitude").code == 0

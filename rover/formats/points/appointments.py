@@ -1,15 +1,19 @@
 """The surveyor's list of occupations: name, start, end and pole length."""
 
+import contextlib
 import math
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import UTC, datetime, tzinfo
 from typing import BinaryIO
 
 from firmware_bridge.messages.fix import DAY
 from rover.formats.points.dates import date_order_of, read_moment
 from rover.formats.points.headers import read_header, words_of
+from rover.formats.points.layout import NoSuchColumnError, column_named
 from rover.formats.points.numbers import CellError, Range, Spelling, is_number
-from rover.formats.points.options import ReadOptions
+from rover.formats.points.options import LIST_ROLES, ReadOptions
 from rover.formats.points.table import read_rows
 from rover.formats.points.vocabulary import UNITS
 from rover.geodesy.errors import RoverError
@@ -43,7 +47,9 @@ def _check_pole_column(header: list[str], first: list[str]) -> None:
     """A pole that was overlooked, or the wrong one of two, would be a plausible wrong height."""
     poles = [cell for cell in header if _role(cell) == "pole"]
     if len(poles) > 1:
-        raise RoverError(f"The list's columns {' and '.join(poles)} could both be the pole length. Keep one.")
+        raise RoverError(
+            f"The list's columns {' and '.join(poles)} could both be the pole length. Choose with --column pole=HEADER."
+        )
     are_lengths = map(is_number, first)
     like_a_pole = (
         cell
@@ -51,55 +57,71 @@ def _check_pole_column(header: list[str], first: list[str]) -> None:
         if lengths and _LIKE_A_POLE.search(" ".join(words_of(cell)))
     )
     if not poles and (cell := next(like_a_pole, None)):
-        raise RoverError(f"If the list's column {cell!r} is the pole length, call it 'pole'. If not, remove it.")
-
-
-def read_appointments(file: BinaryIO, zone: tzinfo, first_day: int | None, notes: list[str]) -> list[Appointment]:
-    """A time of day alone takes its date from a date column, or else from `first_day`."""
-    remarks: list[str] = []
-    try:
-        rows = list(
-            read_rows(file, ReadOptions(), remarks, lambda rows: (any(_roles(row).keys() >= _NEEDED for row in rows),))
+        raise RoverError(
+            f"If the list's column {cell!r} is the pole length, say --column pole=HEADER. If not, say --column pole="
         )
-    except RoverError as error:
-        raise RoverError(_without_options(str(error))) from None
-    notes += map(_without_options, remarks)
-    at = next((index for index, (_, cells) in enumerate(rows) if _roles(cells).keys() >= _NEEDED), None)
+
+
+def _renamed(cells: list[str], chosen: Mapping[str, str]) -> list[str]:
+    """A header row in which the user's choices bear their roles' names, and their rivals bear none."""
+    places: dict[int, str] = {}
+    for role, name in chosen.items():
+        with contextlib.suppress(NoSuchColumnError):  # this row may not be the header
+            places |= {column_named(role, name, [cell.strip() for cell in cells]): role} if name else {}
+    kept = ["" if _role(cell) in chosen else cell for cell in cells]
+    units = {at: next((word for word in words_of(cells[at])[1:] if word in UNITS), "") for at in places}
+    return [f"{places[at]} {units[at]}".strip() if at in places else cell for at, cell in enumerate(kept)]
+
+
+def read_appointments(
+    file: BinaryIO, zone: tzinfo, first_day: int | None, notes: list[str], options: ReadOptions | None = None
+) -> list[Appointment]:
+    """A time of day alone takes its date from a date column, or else from `first_day`."""
+    options = options or ReadOptions()
+    chosen = options.columns
+    if foreign := chosen.keys() - set(LIST_ROLES):
+        raise RoverError(f"A list of occupations has no role {min(foreign)!r}. --column takes {', '.join(LIST_ROLES)}.")
+
+    def is_header(cells: list[str]) -> bool:
+        return _roles(_renamed(cells, chosen)).keys() >= _NEEDED | {role for role, name in chosen.items() if name}
+
+    rows = list(read_rows(file, replace(options, columns={}), notes, lambda rows: (any(map(is_header, rows)),)))
+    at = next((index for index, (_, cells) in enumerate(rows) if is_header(cells)), None)
     if at is None or not 0 < len(rows) - at - 1 <= _MOST:
         raise RoverError(
             f"The list of occupations needs the header name,start,end,pole and 1 to {_MOST} rows such as "
-            "101,2026-07-01T09:15:00Z,2026-07-01T09:16:00Z,2.000"
+            "101,2026-07-01T09:15:00Z,2026-07-01T09:16:00Z,2.000. Name other columns as in --column start=HEADER."
         )
-    header = rows[at][1]
+    header = _renamed(rows[at][1], chosen)
     roles = _roles(header)
-    _check_pole_column(header, rows[at + 1][1])
+    if "pole" not in chosen:
+        _check_pole_column(header, rows[at + 1][1])
     used = {roles[role] for role in (*_NEEDED, "pole", "unit", "date", "code", "note") if role in roles}
     if unknown := [cell for index, cell in enumerate(header) if cell.strip() and index not in used]:
         hint = "" if "pole" in roles else "; the pole length belongs under 'pole'"
         notes.append(f"The list's columns {', '.join(unknown)} are not used{hint}.")
     scale = read_header(header[roles["pole"]]).scale if "pole" in roles else 1.0
     # A wrong guess finds no epochs, and says so; it cannot give a wrong height.
-    order = date_order_of(cell for _, cells in rows for cell in cells) or "dmy"
+    order = options.date_order or date_order_of(cell for _, cells in rows for cell in cells) or "dmy"
     appointments = []
     for line, cells in rows[at + 1 :]:
         named = {role: cells[index].strip() if index < len(cells) else "" for role, index in roles.items()}
         try:
             if any(map(str.strip, cells[len(header) :])):
                 raise RoverError("It has more cells than the header.")
-            appointments.append(_appointment(named, order, zone, first_day, scale))
+            appointments.append(_appointment(named, order, zone, first_day, scale, options.decimal))
         except RoverError as error:
             raise RoverError(f"Line {line} of the list of occupations: {error}") from None
     return appointments
 
 
-def _without_options(message: str) -> str:
-    """The commands that take a list have no options for reading it."""
-    message = re.sub(r"(, or use|If names look wrong, use|Name its encoding with) --encoding", "", message)
-    return re.sub(r" \.$", " Save it as UTF-8.", message.replace(" Choose another with --sheet.", ""))
-
-
 def _appointment(
-    cells: dict[str | None, str], order: str | None, zone: tzinfo, first_day: int | None, scale: float
+    cells: dict[str | None, str],
+    order: str | None,
+    zone: tzinfo,
+    first_day: int | None,
+    scale: float,
+    decimal: str | None,
 ) -> Appointment:
     """`scale` is the metres in the unit that the pole's header names."""
     if (unit := cells.get("unit", "").lower()) and unit not in UNITS:
@@ -113,7 +135,9 @@ def _appointment(
                 raise CellError("has no time of day")
             times.append(read_moment(cells[role], order, zone, day).timestamp())
         role = "pole"
-        pole = Spelling().number(cells.get(role, ""), Range(0, 30)) * UNITS.get(unit, scale)
+        pole = (Spelling(decimal, True) if decimal else Spelling()).number(
+            cells.get(role, ""), Range(0, 30)
+        ) * UNITS.get(unit, scale)
         if role in cells and math.isnan(pole):
             raise CellError("is empty: give the length, or 0 for none")
     except CellError as error:

@@ -1,5 +1,6 @@
 """Which column holds the height. Any number could pass for one, so a doubt ends in a question."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,6 +18,7 @@ LOWEST_GROUND, _HIGHEST = 60.0, 10_000.0
 _SAME, _LEAST_GEOCENTRIC_Z = 0.0011, 4e6
 _LEAST_GEOID, _MOST_GEOID = 45.0, 56.0
 """How far the geoid lies above GRS80 in Switzerland."""
+_SEPARATION = re.compile(r"[uo]ndula[tz]|s[eé]para[tz]|geoid|g[ée]o[ïi]de|\bsep\b", re.IGNORECASE)
 _SYSTEM_NAMES = {
     "physical": "above the sea",
     "foreign": "in a foreign system",
@@ -164,6 +166,11 @@ def _refuse_other_side_of_the_geoid(table: Sampled, at: int, frame: Frame) -> No
                     f"the lower above the sea. Choose the one in {frame} with --column h=HEADER."
                 )
             is_confirmed = True
+    if is_global and not is_confirmed and (separation := next(filter(_SEPARATION.search, names), None)):
+        raise RoverError(
+            f"Beside {separation!r}, {names[at]!r} may be above the receiver's geoid, as in NMEA. Give their sum, or "
+            f"say that it is ellipsoidal with --column h={names[at]}."
+        )
     if is_global and not is_confirmed and at > 1 and {table.headers[at - back].role for back in (1, 2)} == {"e", "n"}:
         raise RoverError(
             f"{names[at]!r} stands with east and north, so it may be above the sea. Correct the frame, or say that "

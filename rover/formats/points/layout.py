@@ -32,6 +32,8 @@ class Layout:
 def find_layout(shape: Shape, data: Rows, frame: Frame, chosen: Mapping[str, str], has_geometry: bool) -> Layout:
     names, headers = shape.names, read_headers(shape.names)
     cells = [[row[at].strip() if at < len(row) else "" for row in data] for at in range(len(names))]
+    if foreign := chosen.keys() - set(ROLES):
+        raise RoverError(f"A point file has no role {min(foreign)!r}. --column takes {', '.join(ROLES)}.")
     roles = {role: column_named(role, name, names) for role, name in chosen.items() if name}
     placing = frame.columns if frame.is_geocentric else frame.columns[:2]
     if not all(role in roles for role in placing):

@@ -14,6 +14,8 @@ ROLES = (
     *("name", "e", "n", "lat", "lon", "x", "y", "z", "h", "epoch", "sigma_h", "code", "note", "type"),
     *("frame", "fit", "fix", "status", "warning", "verdict"),
 )
+LIST_ROLES = ("name", "start", "end", "pole", "date", "code", "note")
+"""In a list of occupations."""
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -40,7 +42,7 @@ class ReadOptions:
             raise RoverError("--decimal is . or ,")
         if self.date_order not in (None, "dmy", "mdy"):
             raise RoverError("--date-order is dmy or mdy.")
-        if unknown := [role for role in self.columns if role not in ROLES]:
+        if unknown := [role for role in self.columns if role not in ROLES + LIST_ROLES]:
             raise RoverError(f"--column takes ROLE=HEADER with a role out of {', '.join(ROLES)}, not {unknown[0]!r}.")
 
 
