@@ -33,6 +33,7 @@ _VERDICT_OF: dict[str, Verdict] = {
 # A rule of thumb, not from the directives: 5 minutes, and half a minute for each kilometre.
 _STATIC_SECONDS, _STATIC_SECONDS_PER_KM = 300.0, 30.0
 _SETTING_UP = 0.005
+_OF_PLACE = ("window_moved", "window_thin", "fix_jumped")
 _HELPED_BY_COMPUTING = frozenset(
     ("height_suspect", "height_rejected", "position_suspect", "position_rejected", "baseline_long")
 )
@@ -106,7 +107,7 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_woul
     if len(counted) > 1:
         across, up = [math.hypot(s, rounding[0]) for s in across], [math.hypot(s, rounding[1]) for s in up]
         residual_position, residual_h, disagreements = _compare(counted, across, up if has_heights else None, rules)
-        findings += disagreements
+        findings = [*findings, *disagreements] if disagreements else _confirmed(findings, made, sessions)
     complete = len(sizes) >= tolerance.occupations
     if complete:
         frame_sigma = itrf.SIGMA * any(visit.occupation.setup.source.is_itrf for visit in counted)
@@ -188,6 +189,14 @@ def _counted(visits: Sequence[Visit]) -> tuple[list[Visit], list[Doubt]]:
     if len(grounded) < len(usable):
         findings.append(warning("pole_left_out") if grounded else no_number("pole_unknown"))
     return grounded or usable, findings
+
+
+def _confirmed(findings: list[Doubt], made: Sequence[Occupation], sessions: Sequence[int]) -> list[Doubt]:
+    """Whether the right stay was taken is settled when another session, with no such doubt, agrees with it."""
+    unsure = {session for o, session in zip(made, sessions, strict=True) if any(d.code in _OF_PLACE for d in o.doubts)}
+    if not unsure or unsure == set(sessions):
+        return findings
+    return [*(doubt for doubt in findings if doubt.code not in _OF_PLACE), note("stay_confirmed")]
 
 
 def _supersedes(again: Occupation, made: Occupation) -> bool:

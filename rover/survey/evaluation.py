@@ -9,6 +9,7 @@ import numpy as np
 
 from firmware_bridge.messages.rtcm import Xyz
 from rover.geodesy.arrays import Flags, Floats
+from rover.geodesy.epochs import LHN95_EPOCH
 from rover.geodesy.frames import Frame, height_label
 from rover.geodesy.outcome import Caution, Reason
 from rover.geodesy.result import outcomes_of
@@ -20,6 +21,8 @@ from rover.survey.rules import Rules, Tolerance
 from rover.survey.setup import Setup
 
 _VERDICT_DOUBTS = {"incomplete": warning("incomplete"), "suspect": warning("suspect"), "rejected": warning("rejected")}
+# Nobody asks for LN02 or LHN95 as the ground will be later than this.
+_NEAR_YEARS = 15
 
 
 def marks_of(occupations: Sequence[Occupation], models: Models) -> Marks:
@@ -105,6 +108,8 @@ def visits_of(
         own = [*(getattr(wanted, name) for name in frame.columns), wanted.epoch, wanted.sigma_h]
         table[indices] = np.column_stack([common.e, common.n, common.h, *own])
         found = {doubt: np.ones(len(indices), bool) for doubt in models.source_doubts(setup.source, frame)}
+        if warning("source_epoch") in found:
+            found[warning("far_epoch")] = (marks.epoch > marks.measured + _NEAR_YEARS) | (marks.epoch < LHN95_EPOCH)
         if not weighing(Weight.NO_NUMBER, found):
             outcomes: dict[Reason | Caution, Flags] = {
                 key: where for key, where in outcomes_of(common).items() if isinstance(key, Reason)

@@ -323,3 +323,16 @@ def test_another_log_of_the_same_name_corrects_nothing(run, points):
     run(stay(0, 20, **antenna()), windows=[("P", 0, 19, 2)])
     run(stay(3000, 20, **antenna(h=678.7)), windows=[("P", 3000, 3019, 2)])
     assert [(row["occupations"], row["verdict"]) for row in points()] == [("2", "rejected")]
+
+
+def test_a_second_session_settles_which_stay_was_meant(run, points):
+    log = stay(0, 8, **antenna(east=5)) + stay(12, 20, **antenna()) + stay(4000, 20, **antenna())
+    run(log, windows=[("P", 0, 31, 2), ("P", 4000, 4019, 2)])
+    (row,) = points()
+    assert on_the_mark(row) and (row["verdict"], row["warning"]) == ("accepted", "")
+
+
+@pytest.mark.parametrize(("at", "verdict"), [(2030, "accepted"), (2100, "suspect")])
+def test_ln02_as_it_will_be_in_a_distant_year_is_not_accepted(run, points, at, verdict):
+    run(twice(**antenna(at=at)), "--pole", 2, "--source-epoch", at, "--height", "ln02")
+    assert [(row["verdict"], "epoch of the correction" in row["warning"]) for row in points()] == [(verdict, True)]
