@@ -10,10 +10,13 @@ from rover.cli import common
 from rover.office.order import Files, Order, Outputs
 from rover.office.run import run
 
+_READING = "encoding", "separator", "decimal", "date_order", "sheet", "column"
+
 
 def carry_out(options: Mapping[str, Any], files: Files, **more: Any) -> None:
     """`options` are the command's parameters. Those that are named like the order's fields fill it."""
-    order = Order.of(options, day=common.date_of(options["date"]), **more)
+    reading = common.read_options(*(options.get(name) for name in _READING))
+    order = Order.of(options, day=common.date_of(options["date"]), list_options=reading, **more)
     rows: Path | None = None if str(options["output"]) == "-" else options["output"]
     outputs = Outputs(rows=rows, points=options["points"], report=options["report"])
     models, folder = common.load_models(options["models"], files.fit), common.data_folder(options["data_dir"])

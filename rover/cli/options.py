@@ -99,6 +99,9 @@ JobName: TypeAlias = Annotated[
     str | None, text("--job", "NAME", "Store the occupations in this job, which is made if need be.")
 ]
 Occupations: TypeAlias = Annotated[Path | None, text("--occupations", "LIST", "A table of name, start, end and pole.")]
+ListColumns: TypeAlias = Annotated[
+    list[str] | None, text("--column", "ROLE=HEADER", "Name a column of the list, as in pole=Stab. Repeatable.")
+]
 TimeZone: TypeAlias = Annotated[
     str, Option("--time-zone", metavar="ZONE", help="Of the list's times, such as Europe/Zurich.")
 ]

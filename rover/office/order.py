@@ -1,7 +1,7 @@
 """What an office run is asked to do. `rover process`, `rover baseline` and the app's Office page all fill this."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import UTC, date, tzinfo
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from firmware_bridge.messages.fix import day_number
 from rover.formats.catalogue import Words
+from rover.formats.points.options import ReadOptions
 from rover.geodesy.errors import RoverError
 from rover.survey.records import Occupation
 from rover.survey.setup import SETUP_FIELDS, HeightChoice, Setup
@@ -48,6 +49,8 @@ class Order:
     stops: float | None = None
     time_zone: str = "UTC"
     language: str = "en"
+    list_options: ReadOptions = field(default_factory=ReadOptions)
+    """For reading the list of occupations."""
 
     name: str | None = None
     base_position: tuple[float, ...] | None = None
@@ -80,7 +83,7 @@ class Order:
     @classmethod
     def of(cls, options: Mapping[str, Any], **more: Any) -> Self:
         """From a command's parameters, by their names."""
-        names = {field.name for field in fields(cls)}
+        names = {own.name for own in fields(cls)}
         return cls(**{name: value for name, value in options.items() if name in names} | more)
 
     @property

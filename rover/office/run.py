@@ -96,7 +96,7 @@ def _listed(order: Order, files: Files, notes: list[str]) -> list[Appointment] |
     if files.occupations is None:
         return None
     with files.occupations.open("rb") as file:
-        return read_appointments(file, order.zone(), order.first_day, notes)
+        return read_appointments(file, order.zone(), order.first_day, notes, order.list_options)
 
 
 def _wanted(order: Order, listed: list[Appointment] | None, view: JobView | None) -> Wanted:
