@@ -76,6 +76,10 @@ def adjust(
     level: o.Level = None,
     models: o.ModelsFolder = None,
     data_dir: o.DataDir = None,
+    column: Annotated[
+        list[str] | None, o.text("--column", "ROLE=HEADER", "Name a column of --known, as in h=Kote. Repeatable.")
+    ] = None,
+    sheet: Annotated[str | None, o.text("--sheet", "NAME", "Of --known, if it is a workbook.")] = None,
     encoding: o.Encoding = None,
     separator: o.Separator = None,
     decimal: o.Decimal = None,
@@ -108,7 +112,7 @@ def adjust(
     if kinematic != (epoch is not None) or (kinematic and job) or (campaign and not kinematic):
         raise RoverError("--kinematic goes with --epoch YEAR and perhaps --campaign, and works on files, not on a job.")
     Words(language)
-    options = common.read_options(encoding, separator, decimal, date_order, None, None)
+    options = common.read_options(encoding, separator, decimal, date_order, sheet, column)
     inputs, notes, koo = (
         Inputs(files or [], known, places, options, mark or [], campaign or []),
         list[str](),

@@ -45,6 +45,11 @@ def refine(
     ] = None,
     language: o.Language = "en",
     models: o.ModelsFolder = None,
+    column: o.Columns = None,
+    gnss_column: Annotated[
+        list[str] | None, o.text("--gnss-column", "ROLE=HEADER", "In place of --column, for the GNSS heights.")
+    ] = None,
+    sheet: o.SheetName = None,
     encoding: o.Encoding = None,
     separator: o.Separator = None,
     decimal: o.Decimal = None,
@@ -77,7 +82,8 @@ def refine(
         exclude or (),
         covariance_of("--velocity-covariance", velocity_covariance),
         covariance_of("--height-covariance", height_covariance),
-        common.read_options(encoding, separator, decimal, date_order, None, None),
+        common.read_options(encoding, separator, decimal, date_order, sheet, column),
+        common.read_options(encoding, separator, decimal, date_order, sheet, gnss_column or column),
     )
     if (order.levelled_frame.position, order.levelled_frame.height) != ("lv95", "chvrf"):
         raise RoverError(

@@ -37,11 +37,12 @@ def read_given(
     is_koo = next(filter(str.strip, lines), "").lstrip().startswith("$$P")
     table = Table(file, name, options, own_notes := list[str]())
     is_table = table.has(["name"]) and not is_koo
-    if table.has(["name"]) and _is_unplaced(table):
+    all_found = table.has([role for role, title in options.columns.items() if title])
+    if table.has(["name"]) and all_found and _is_unplaced(table):
         points = dict(_unplaced(table, frame, chvrf_name, is_koo))
         notes += own_notes
     else:
-        lenient = options if frame else replace(options, columns={"frame": ""})
+        lenient = options if frame else replace(options, columns=options.columns | {"frame": ""})
         points = dict(
             _placed(PointReader(file, frame or Frame("lv95", "ln02"), chvrf_name, lenient), name, notes, frame)
         )

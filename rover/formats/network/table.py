@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import BinaryIO
 
 from rover.formats.points.blocks import Row
@@ -75,6 +75,7 @@ class Table:
         for column, cell in enumerate(self.header):
             if role := _meaning(cell)[0]:
                 self._columns.setdefault(role, []).append(column)
+        self._take_named(options.columns)
         self._units = [_meaning(cell)[1] for cell in self.header]
         cells = [
             (self._cell(row, c), sizes)
@@ -85,6 +86,17 @@ class Table:
         self._spelling = Spelling(options.decimal, True) if options.decimal else Spelling.of(cells)
         dates = (self._cell(row, column) for column in self._columns.get("epoch", ()) for row in self.rows)
         self._date_order = options.date_order or date_order_of(dates)
+
+    def _take_named(self, named: Mapping[str, str]) -> None:
+        """The user's word on a role outranks the header's. One that names no column is left to the point reader."""
+        titles = [cell.strip().casefold() for cell in self.header]
+        self._named = {*named}
+        for role, title in named.items():
+            self._columns.pop(role, None)
+            if title.strip().casefold() in titles and title:
+                self._columns[role] = [titles.index(title.strip().casefold())]
+            elif title.isdecimal() and 1 <= int(title) <= len(titles):
+                self._columns[role] = [int(title) - 1]
 
     def _is_no_data(self, cells: list[str]) -> bool:
         """A comment, a row of units, or the header once more."""
@@ -98,6 +110,8 @@ class Table:
 
     def choose_heights(self, system: str) -> None:
         """Of several columns of heights, that whose header names this system. One that names another will not do."""
+        if "h" in self._named:
+            return
         named = {column: read_header(self.header[column]).system for column in self._columns.get("h", ())}
         vague = (None,) if system == "ellipsoid" else (None, "physical")
         fitting = [column for column in named if named[column] and system.startswith(str(named[column]))]

@@ -35,6 +35,7 @@ class Inputs:
     known: Path | None
     places: Path | None
     options: ReadOptions
+    """Its columns and its sheet are those of the known points alone."""
     marks: Sequence[str]
     campaigns: Sequence[str]
     """Each as FILE=YEAR."""
@@ -46,13 +47,14 @@ class Inputs:
     def read(
         self, frame: HeightFrame, pack: ModelPack, notes: list[str]
     ) -> tuple[Measurements, list[GivenPoint], list[GivenPoint]]:
-        found = read_files(self.observations, self.options, self.marks, notes, frame.system, self._epochs())
+        plain = replace(self.options, columns={}, sheet=None)
+        found = read_files(self.observations, plain, self.marks, notes, frame.system, self._epochs())
         check_frames(found, frame)
         known = read_points(self.known, frame, pack, self.options, notes) if self.known else []
         return (
             found,
             known,
-            read_points(self.places, frame, pack, self.options, notes, rough=True) if self.places else [],
+            read_points(self.places, frame, pack, plain, notes, rough=True) if self.places else [],
         )
 
     def _epochs(self) -> dict[Path, float]:

@@ -47,6 +47,7 @@ class Refinement:
     velocity_covariance: Markov | None = None
     height_covariance: Markov | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
+    gnss_options: ReadOptions = field(default_factory=ReadOptions)
 
 
 def frame_name(name: str, base: ModelPack) -> str:
@@ -129,7 +130,7 @@ def _refined_grids(order: Refinement, base: ModelPack, notes: list[str]) -> tupl
     if order.levelled and order.gnss and order.gnss_frame:
         points = read_points(order.levelled, frame, base, order.options, notes)
         with naming(order.gnss.name), order.gnss.open("rb") as file:
-            gnss = read_known_points(PointReader(file, order.gnss_frame, base.name, order.options), base)
+            gnss = read_known_points(PointReader(file, order.gnss_frame, base.name, order.gnss_options), base)
         rates = (model | grids)["velocity"], (model | grids)["velocity_sigma"]
         residuals = anomaly_residuals(points, frame.epoch, gnss, order.excluded, base, rates, notes)
         restore(

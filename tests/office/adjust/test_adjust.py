@@ -204,3 +204,10 @@ def test_a_local_coordinate_with_three_decimals_is_not_taken_for_thousands(adjus
     table = spelt(f"{GNSS_HEADER}\n1,K,100.250,785.061,5.000,0.01,0.02\n1,P,120.250,885.061,6.000,0.01,0.02\n")
     ran = adjust(table, known=spelt("name,e,n,h\nK,200.250,785.061,5.000\n"), frame="local")
     assert numbers(ran.points["P"], "e", "n", "h") == pytest.approx([220.25, 885.061, 6])
+
+
+@pytest.mark.parametrize("known", ["Marke,alt,neu\nK1,400,500\n", "Marke,e,n,alt,neu\nK1,2640000,1130000,400,500\n"])
+def test_the_known_points_columns_can_be_named(adjust, known):
+    lines, named = "from,to,dh,length\nK1,A,1,100\n", ["--column", "name=Marke", "--column"]
+    assert float(adjust(lines, known=known, options=[*named, "h=neu"]).points["A"]["h"]) == 501
+    assert adjust(lines, known=known, options=[*named, "h=Kote"]).code == 2

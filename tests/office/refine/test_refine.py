@@ -80,7 +80,8 @@ def test_velocities_and_the_quasigeoid_come_back_within_their_sigmas(refine, tmp
 
 
 def test_it_has_its_own_name_and_is_the_bundled_pack_far_away(rover, refine, file, tmp_path):
-    assert refine().code == 0
+    renamed = gnss_table(1).replace("name,", "Marke,", 1)
+    assert refine("--gnss-column", "name=Marke", gnss=renamed).code == 0
     pack = load_pack(tmp_path / "pack")
     assert (pack.name, pack.manifest.provisional) == (NAME, True) and rover("models", "check", pack.folder).code == 0
     for source in "lv95@2000", "lv95+ln02":
