@@ -21,8 +21,8 @@ def card_of(health: Health, setup: Setup, report: Report | None) -> dict[str, An
         and {
             "message": fix.form.name,
             "fix": str(fix.quality),
-            "step_position": round(fix.form.step_position * 1000, 1),
-            "step_h": round(fix.form.step_h * 1000, 1),
+            "step_position": float(f"{fix.form.step_position * 1000:.3g}"),
+            "step_h": float(f"{fix.form.step_h * 1000:.3g}"),
         },
         "findings": [doubt.as_json() for doubt in findings(health, setup)],
         "set_up": report

@@ -16,8 +16,6 @@ from rover.survey.stretch import Stretch
 
 _STAND_INS = (Quality.FLOAT, Quality.DIFFERENTIAL, Quality.SINGLE)
 """The best first."""
-# A second stay in a window that lasts this part of the longest may be the one that was meant.
-_RIVAL = 0.25
 _MOST_STAYS = 8
 _LIMITS = {"gate_sigma": "the height's sigma", "gate_age": "the corrections' age", "gate_pdop": "PDOP"}
 
@@ -93,13 +91,22 @@ class _Window:
             stay, doubts = last if last.seconds >= STOOD_SECONDS else stay, [warning("window_setup")]
         elif any(self._rivals(other, stay) for other in self._longest) or self._mostly_elsewhere(stay, here):
             doubts = [warning("window_moved")]
-        elif 10 * stay.average.count < 9 * self._passed:
+        elif 10 * (stay.average.count + self._before_correction(stay, here)) < 9 * self._passed:
             doubts = [note("window_trimmed", start=iso_posix(stay.average.start)[11:19])]
-        return stay, doubts
+        return stay, doubts + [warning("window_thin")] * self._is_thin(stay)
+
+    @staticmethod
+    def _before_correction(stay: Stay, here: list[Stay]) -> int:
+        """Epochs on the same mark that only a change of the set-up cut off."""
+        return sum(other.average.count for other in here if other.average.setup != stay.average.setup)
+
+    def _is_thin(self, stay: Stay) -> bool:
+        """A fixed solution that comes only for a moment is often a wrong one."""
+        return stay.average.count < min(2, self.seen) or (stay.seconds < STOOD_SECONDS and 4 * self._passed < self.seen)
 
     @staticmethod
     def _rivals(other: Stay, stay: Stay) -> bool:
-        lasted = other.seconds >= max(STOOD_SECONDS, _RIVAL * stay.seconds)
+        lasted = other.seconds >= STOOD_SECONDS
         return lasted and other.average.setup == stay.average.setup and not stay.average.is_near_mean(other.average)
 
     def _mostly_elsewhere(self, stay: Stay, here: list[Stay]) -> bool:

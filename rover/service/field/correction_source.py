@@ -20,9 +20,10 @@ from rover.survey.source import Basis, Claims, Source, source_of
 
 HELD_NAME, _HELD_VERSION = "last-source.json", 1
 
-# A receiver goes on with old corrections for up to a minute, and needs a moment with a new base.
+# A receiver goes on with old corrections for a minute unless it says otherwise, and needs a moment with a new base.
 _OLD_CORRECTIONS_LAST, _NEW_BASE_TAKES = 60.0, 3.0
 _UNREAD_BASE_TAKES = 35.0
+_AGE_SLACK = 5.0
 _SAME_BASE = 0.5
 
 
@@ -102,11 +103,14 @@ class Handover:
         if has_base and (self._remembered != self._current or _has_moved(self._base, base)):
             self._remember(self._current, base)
 
-    def unsettled(self, now: float) -> Unsettled:
+    def unsettled(self, now: float, age: float | None) -> Unsettled:
+        """`age` is that of the corrections which the receiver is using, if it says."""
         if self._settles is not None and now >= self._settles:
             self._held, self._mixing, self._settles = self._current, False, None
         held, current = self._held and self._held.meaning, self._current.meaning
-        if held in (None, current) or (now >= self._old_until and not self._mixing):
+        since_last = now - self._old_until + _OLD_CORRECTIONS_LAST
+        uses_old = now < self._old_until or (age is not None and age >= since_last - _AGE_SLACK)
+        if held in (None, current) or not (uses_old or self._mixing):
             return ""
         assert held is not None
         return (

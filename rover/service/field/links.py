@@ -28,6 +28,8 @@ from rover.survey.stretch import Stretch
 
 _log = logging.getLogger(__name__)
 
+_CORRECTED = (Quality.FIXED, Quality.FLOAT, Quality.DIFFERENTIAL)
+
 
 class FieldLinks:
     def __init__(
@@ -208,7 +210,10 @@ class FieldLinks:
     def _unsettled(self) -> Unsettled:
         if self.origin == "replay":
             return self._recorded.setup.unsettled if self._recorded else ""
-        return self._handover.unsettled(time.monotonic())
+        fix, age = self.live.fix, None
+        if fix and fix.correction_age is not None and fix.quality in _CORRECTED:
+            age = fix.correction_age + self.live.age
+        return self._handover.unsettled(time.monotonic(), age)
 
     def _refresh(self, declared: bool = False) -> None:
         settings, before = self._settings, self.source

@@ -44,7 +44,7 @@ class Error(IntEnum):
 
 _ERRORS = {
     "waiting": Error.NO_POSITION,
-    **dict.fromkeys(("no_fix", "not_measured", "ppp_frame", "source_lv03"), Error.NO_FIX),
+    **dict.fromkeys(("no_fix", "not_measured", "ppp_frame"), Error.NO_FIX),
     **dict.fromkeys(("off_grid", "off_mesh", "off_fit", "off_model"), Error.OUTSIDE),
     **dict.fromkeys(("no_date", "no_epoch"), Error.NO_EPOCH),
     **dict.fromkeys(("bad_coordinate", "bad_height", "bad_epoch"), Error.BAD_REQUEST),

@@ -22,6 +22,7 @@ from rover.survey.stream import uses_tip
 from rover.survey.stretch import Stretch
 
 _LATITUDE_FIELD = {b"GGA": 2, b"GNS": 2, b"RMC": 3, b"GLL": 1}
+_STATUS_FIELD = {b"RMC": 2, b"GLL": 6}
 _MOST_EARLY = 32
 _MISSING_AFTER = 5.0
 
@@ -52,6 +53,8 @@ def in_etrs89(sentence: bytes, context: Stretch, latest: Positions) -> bytes:
         fields[at : at + 4] = nmea.position_fields(lat + shift[0], lon + shift[1])
     else:
         fields[at : at + 4] = [""] * 4
+        if (status := _STATUS_FIELD.get(nmea.sentence_type(sentence), len(fields))) < len(fields):
+            fields[status] = "V"
     return nmea.write_sentence(*fields).rstrip()
 
 
