@@ -176,3 +176,9 @@ def test_an_altitude_beside_its_undulation_is_not_taken_for_ellipsoidal(rover, f
     )
     assert "above the receiver's geoid" in rover(*asked).err
     assert rover(*asked, "--column", "h=Altitude").code == 0
+
+
+def test_a_declared_decimal_mark_keeps_local_coordinates_local(rover, file):
+    local = file("e;n;h\n785.061;180.250;500.000\n")
+    ran = rover("convert", "--from", "lv03+ln02", "--to", "lv95+ln02", "--decimal", ".", local)
+    assert ran.code and not any(row["e"] for row in ran.rows)

@@ -135,7 +135,7 @@ def _appointment(
                 raise CellError("has no time of day")
             times.append(read_moment(cells[role], order, zone, day).timestamp())
         role = "pole"
-        pole = (Spelling(decimal, True) if decimal else Spelling()).number(
+        pole = (Spelling(decimal, True, True) if decimal else Spelling()).number(
             cells.get(role, ""), Range(0, 30)
         ) * UNITS.get(unit, scale)
         if role in cells and math.isnan(pole):

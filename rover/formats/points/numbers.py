@@ -85,6 +85,8 @@ class Spelling:
     """None where the file gives no sign of it."""
     grouped: bool = False
     """Whether the other mark is known to group thousands."""
+    is_declared: bool = False
+    """The user has named the mark, so no size of a value speaks for the other."""
 
     @classmethod
     def of(cls, cells: Iterable[tuple[str, Range]]) -> "Spelling":
@@ -105,6 +107,8 @@ class Spelling:
         if is_missing(cell):
             return math.nan
         possible = readings(cell, sizes) or readings(cell, Range(0, math.inf))
+        if self.is_declared and (declared := _reading(_bare(cell), self.decimal or ".")):
+            return declared[0]
         if not possible:
             if sizes is DEGREES:
                 return _angle(cell)

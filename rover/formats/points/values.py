@@ -46,7 +46,7 @@ class Values:
         self._layout, self._roles = layout, layout.roles
         numeric = [role for role in (*frame.columns, "sigma_h") if role in self._roles]
         found = Spelling.of((cell, _sizes_of(role)) for role in numeric for cell in sample[self._roles[role]])
-        self._spelling = Spelling(options.decimal, True) if options.decimal else found
+        self._spelling = Spelling(options.decimal, True, True) if options.decimal else found
         self._date_order = options.date_order or date_order_of(
             sample[self._roles["epoch"]] if "epoch" in self._roles else ()
         )
