@@ -16,6 +16,8 @@ from rover.service.settings import SettingsFile
 from rover.survey.rules import load_rules
 from rover.survey.store import JobStore
 from tests.support.levelling import CENTRE
+from tests.support.peers import TcpReceiver
+from tests.support.processes import eventually
 from tests.support.sentences import LAT, LN02, LON, H
 from tests.support.tables import SAMPLES
 
@@ -41,18 +43,46 @@ def test_a_job_store_of_version_1_opens_whole(rover, tmp_path):
         assert "simulated village" in store.job(2).fit
 
 
-def test_settings_and_tolerances_of_version_1_open_whole(tmp_path):
-    settings = SettingsFile(shutil.copy(SAMPLES / "settings-1.toml", tmp_path / "settings.toml"), {}).current
-    written = tomllib.loads((SAMPLES / "settings-1.toml").read_text())
-    read = json.loads(settings.model_dump_json())
-    assert all(section.items() <= read[name].items() for name, section in written.items() if name != "format_version")
+def test_a_job_store_of_version_2_opens_whole_and_its_last_change_is_undone(rover, tmp_path):
+    (tmp_path / "data").mkdir()
+    shutil.copy(SAMPLES / "jobs-2.sqlite3", tmp_path / "data/jobs.sqlite3")
+    assert rover("job", "export", "Simulated").rows[0]["verdict"] == "rejected"
+    assert "pole was changed from 2.0 to 1.5" in rover("job", "undo", "Simulated").err
+    (row,) = rover("job", "export", "Simulated").rows
+    assert (row["note"], row["verdict"], row["epoch"]) == ("Bühl", "accepted", "1993.0")
+    assert float(row["h"]) == pytest.approx(LN02, abs=1e-3)
+    with JobStore(tmp_path / "data") as store:
+        assert [(point.sigma_h, len(point.doubts)) for point in store.known_points(1)] == [(0.005, 0), (0.03, 1)]
+        assert all(made.base and made.setup.source.name.endswith("/NEAR") for made in store.occupations(1))
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_settings_open_whole(tmp_path, version):
+    sample = SAMPLES / f"settings-{version}.toml"
+    read = json.loads(SettingsFile(shutil.copy(sample, tmp_path / "settings.toml"), {}).current.model_dump_json())
+
+    def holds(whole, part):
+        return all(holds(whole[k], v) for k, v in part.items()) if isinstance(part, dict) else whole == part
+
+    assert holds(read | {"format_version": version}, tomllib.loads(sample.read_text()))
+
+
+def test_the_last_source_of_version_1_is_still_waited_for(serve, started, tmp_path):
+    (tmp_path / "data").mkdir()
+    shutil.copy(SAMPLES / "last-source-1.json", tmp_path / "data/last-source.json")
+    service = serve("--source", started(TcpReceiver()).url)
+    assert eventually(lambda: (now := service.get("position"))["time"] and now)["notes"] == ["unsettled"]
+
+
+def test_tolerances_of_version_1_open_whole(tmp_path):
     shutil.copy(SAMPLES / "tolerances-1.toml", tmp_path / "tolerances.toml")
     assert load_rules(tmp_path).tolerance("PFA2", 4).height == 0.05
 
 
-def test_a_recording_of_version_1_opens_whole(rover):
-    ran = rover("process", SAMPLES / "recording-1.rover")
-    assert len(ran.rows) == (SAMPLES / "recording-1.rover").read_bytes().count(b"GGA") > 5
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_recording_opens_whole(rover, version):
+    ran = rover("process", sample := SAMPLES / f"recording-{version}.rover")
+    assert len(ran.rows) == sample.read_bytes().count(b"GGA") > 5
     assert all(float(row["h"]) == pytest.approx(LN02, abs=1e-3) for row in ran.rows)
 
 
@@ -109,5 +139,5 @@ def public_surface(service):
 
 
 def test_the_released_interface_is_still_there(serve):
-    released = set((SAMPLES / "interface-1.txt").read_text().splitlines())
+    released = {line for path in SAMPLES.glob("interface-*.txt") for line in path.read_text().splitlines()}
     assert len(released) > 200 and not released - set(public_surface(serve()))
