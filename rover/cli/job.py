@@ -64,7 +64,8 @@ def export(
 ) -> None:
     """Write a job's points, in any frame and format.
 
-    Options recompute the job for this file, and change nothing that is stored.
+    DXF, GeoPackage and GeoJSON also get its lines, areas and attributes. Options recompute the job for this file, and
+    change nothing that is stored.
     """
     from dataclasses import replace
 
@@ -74,9 +75,14 @@ def export(
     from rover.formats.output import refuse_overwriting
     from rover.formats.points.writer import format_of
     from rover.geodesy.frames import parse_frame
+    from rover.office.features.plan import PLAN_FORMATS, write_plan
+    from rover.survey.features.sheet import FieldSheet
+    from rover.survey.features.stored import Features
     from rover.survey.marks import target_of
     from rover.survey.setup import HeightChoice
 
+    if output and not format and output.suffix.lower() == ".zip":
+        raise RoverError(f"{output} would be an archive, which `rover job archive` writes.")
     frame, at_measurement = parse_frame(target) if target else None, False
     if frame and epoch:
         if frame.epoch:
@@ -86,11 +92,62 @@ def export(
     with open_job(job, data_dir, models, fit) as (store, view):
         refuse_overwriting(output, [store.path, fit])
         format_name = format_of(output, format)
-        sheet, register = job_export(recomputed(view, pole, epoch=epoch), format_name, frame, at_measurement)
-    common.write_sheet(sheet, output, format_name)
+        view, features = recomputed(view, pole, epoch=epoch), Features(store, view.job.id)
+        sheet, register = job_export(view, format_name, frame, at_measurement)
+        is_plan = format_name in PLAN_FORMATS and (features.lines() or any(features.attributes().values()))
+        if is_plan and register.frame.is_projected:
+            if format_name == "gpkg" and str(output or "-") == "-":
+                raise RoverError("gpkg cannot go to standard output. Name a file with -o.")
+            with common.open_output(output) as file:
+                sheet.notes += write_plan(FieldSheet(view, features, register), format_name, file)
+        else:
+            common.write_sheet(sheet, output, format_name)
+            sheet.notes += ["The job's lines and attributes are left out: they need lv95 or lv03."] * bool(is_plan)
     failed = [point.name for point in register.points if point.failed]
     common.say([*sheet.notes, *([f"Rejected, or without a height: {', '.join(failed)}."] if failed else [])])
     raise typer.Exit(1 if failed else 0)
+
+
+@app.command()
+def archive(
+    job: Name,
+    output: Annotated[Path, o.text("--output", "FILE", "The zip file to write.", "-o")],
+    data_dir: o.DataDir = None,
+) -> None:
+    """Write a whole job as one zip file.
+
+    It holds the job's history, drawings and photos too. `rover job open` or the app opens it on another installation.
+    """
+    from rover.cli import common
+    from rover.cli.stored_job import open_job
+    from rover.formats.output import refuse_overwriting
+    from rover.office.features.archive import write_archive
+
+    with open_job(job, data_dir) as (store, view):
+        refuse_overwriting(output, [store.path])
+        with common.open_output(output) as file:
+            write_archive(store, view.job.id, file)
+
+
+@app.command("open")
+def open_as_job(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="From `rover job archive` or the app.")],
+    models: o.ModelsFolder = None,
+    data_dir: o.DataDir = None,
+) -> None:
+    """Make a new job of an archive.
+
+    If its name is taken, it gets a number. No other job changes.
+    """
+    from rover.cli import common
+    from rover.office.features.archive import open_archive
+    from rover.survey.rules import load_rules
+    from rover.survey.store import JobStore
+
+    folder, pack = common.data_folder(data_dir), common.load_models(models).pack
+    with common.open_seekable(file) as source, JobStore(folder) as store:
+        opened = store.job(open_archive(source, store, pack, load_rules(folder)))
+    common.say([f"Opened as the job {opened.name!r}."])
 
 
 @app.command("import")

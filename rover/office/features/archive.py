@@ -69,7 +69,7 @@ def write_archive(store: JobStore, job: int, file: BinaryIO) -> None:
         archive.writestr(_ROWS, json.dumps(content))
 
 
-def open_archive(source: Path, store: JobStore, pack: ModelPack, rules: Rules) -> int:
+def open_archive(source: Path | BinaryIO, store: JobStore, pack: ModelPack, rules: Rules) -> int:
     """Gives the new job's id. It is first unpacked into a store of its own, and must work there."""
     with tempfile.TemporaryDirectory(dir=store.path.parent, prefix="archive-") as scratch:
         try:
@@ -82,7 +82,7 @@ def open_archive(source: Path, store: JobStore, pack: ModelPack, rules: Rules) -
             raise RoverError("This is no job archive of swiss-rover, or a damaged one. Nothing was changed.") from None
 
 
-def _unpack(source: Path, target: Path) -> None:
+def _unpack(source: Path | BinaryIO, target: Path) -> None:
     """Into the tables that its writer had, so that the store's own migrations bring it up to date."""
     with zipfile.ZipFile(source) as archive, closing(sqlite3.connect(target)) as database:
         sizes = [member.file_size for member in archive.infolist()]

@@ -4,12 +4,15 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
+from firmware_bridge.messages.fix import iso_posix
+from rover.formats.catalogue import Words
 from rover.formats.drawings import model
 from rover.formats.drawings.frames import reference_of
 from rover.formats.drawings.writer import write_drawing
 from rover.formats.wording import status_text, warning_text
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import CHVRF_HEIGHTS
+from rover.survey.doubts import no_number
 from rover.survey.evaluation import Point
 from rover.survey.features.codes import Attributes
 from rover.survey.features.sheet import FieldSheet
@@ -18,7 +21,7 @@ PLAN_FORMATS = ("dxf", "gpkg", "geojson")
 
 
 def write_plan(sheet: FieldSheet, format_name: str, file: BinaryIO) -> list[str]:
-    """In LV95 and the job's height system. Gives what the file could not hold."""
+    """In the frame of the sheet's register. Gives what the file could not hold."""
     if format_name not in PLAN_FORMATS:
         raise RoverError(f"A plan is written as {', '.join(PLAN_FORMATS)}.")
     register, lines, areas = sheet.register, [], []
@@ -28,14 +31,16 @@ def write_plan(sheet: FieldSheet, format_name: str, file: BinaryIO) -> list[str]
             left_out.append(line.name)
             continue
         own = {"note": line.note, "points": " ".join(point.name for point in traced.points)}
+        lacking = [point.name for point in traced.points if math.isnan(point.coordinates[2])]
+        sigmas = [] if lacking else [point.sigma_h for point in traced.points if point.sigma_h > 0]
         said: dict[str, Any] = {
             "layer": line.code,
             "name": line.name,
             "code": line.code,
             "attributes": _joined(own, line.attributes),
             "epoch": _epoch(sheet, traced.points),
-            "sigma_h": max((point.sigma_h for point in traced.points if point.sigma_h > 0), default=None),
-            "status": "ok",
+            "sigma_h": max(sigmas, default=None),
+            "status": status_text([no_number("line_no_height", name=name) for name in lacking[:1]]),
             "warning": warning_text(traced.doubts),
         }
         if line.is_area and traced.area is not None:
@@ -49,13 +54,17 @@ def write_plan(sheet: FieldSheet, format_name: str, file: BinaryIO) -> list[str]
 
 
 def _points(sheet: FieldSheet) -> Iterator[model.Point]:
+    words = Words()
     for point in sheet.register.points:
         e, n, h = point.coordinates
         if math.isnan(e):
             continue
         own: dict[str, str | float] = {
             "note": point.note,
+            "time": "" if point.time is None else iso_posix(point.time),
+            "occupations": len(point.occupations),
             "verdict": point.assessment.verdict,
+            "reason": " ".join(map(words.doubt, point.assessment.findings)),
             "sigma_position": round(point.assessment.sigma_position or 0.0, 4),
             "origin": point.origin,
             "photos": " ".join(sheet.photos(point)),
@@ -77,7 +86,8 @@ def _points(sheet: FieldSheet) -> Iterator[model.Point]:
 
 def _epoch(sheet: FieldSheet, points: Sequence[Point]) -> float | None:
     epochs = [point.epoch for point in points if not math.isnan(point.epoch)]
-    return sum(epochs) / len(epochs) if epochs and sheet.register.frame.height in CHVRF_HEIGHTS else None
+    is_kinematic = sheet.register.frame.height in (*CHVRF_HEIGHTS, "ellipsoid")
+    return sum(epochs) / len(epochs) if epochs and is_kinematic else None
 
 
 def _joined(own: Attributes, users: Attributes) -> dict[str, str | float]:

@@ -54,8 +54,9 @@ class Designs:
         point = self.sheet.index.get(target.key)
         if point is None or math.isnan(point.coordinates[0]):
             raise NotFoundError("This point is deleted, or has no position.")
-        # That it waits for its second occupation is no news to whoever walks to it.
-        doubts = point.assessment.findings if point.assessment.verdict != "incomplete" or not point.occupations else []
+        doubts = point.assessment.findings
+        if point.assessment.verdict == "incomplete" and point.occupations:
+            doubts = weighing(Weight.NO_NUMBER, doubts)  # that it waits for its second occupation is no news on the way
         datum = self._measured(point.name, point, [doubt for doubt in doubts if doubt.weight is not Weight.NOTE])
         return Design(Spot(Vertex(datum.e, datum.n, datum.h)), datum)
 

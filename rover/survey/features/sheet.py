@@ -3,7 +3,7 @@
 from collections import defaultdict
 from functools import cached_property
 
-from rover.survey.evaluation import Point
+from rover.survey.evaluation import Point, Register
 from rover.survey.features.codes import Attributes
 from rover.survey.features.designs import Target
 from rover.survey.features.lines import Line, Trace, trace
@@ -13,11 +13,11 @@ from rover.survey.job_view import JobView
 
 
 class FieldSheet:
-    """In LV95 and the job's own height system."""
+    """In LV95 and the job's own height system, unless it is given a register in another plane frame."""
 
-    def __init__(self, view: JobView, features: Features) -> None:
+    def __init__(self, view: JobView, features: Features, register: Register | None = None) -> None:
         self.view, self.features = view, features
-        self.register = view.register()
+        self.register = register or view.register()
         self.index = PointIndex(self.register.points, view.deleted)
         self._attributes = features.attributes()
 
