@@ -21,6 +21,7 @@ from rover.service.field.occupying import Occupier
 from rover.service.field.recorder import Recorder
 from rover.service.keeper import Keeper, lock_folder
 from rover.service.maps.maps import Maps
+from rover.service.mountpoint_watch import MountpointWatch
 from rover.service.office_tasks import OfficeTasks
 from rover.service.outputs.device import Device
 from rover.service.outputs.device_lines import serve_lines
@@ -57,6 +58,7 @@ class Service:
         self.device = Device(self.links, self.models, lambda: self.settings.display.choice)
         self.maps = Maps(data_dir / "maps", lambda: self.settings.maps)
         self.caster: Caster | None = None
+        self.watch: MountpointWatch | None = None
         self.simulator: Simulator | None = None
         self.outlets: dict[str, list[Outlet]] = {}
         self._running = contextlib.AsyncExitStack()
@@ -97,9 +99,15 @@ class Service:
                 await outlet.start()
                 running.push_async_callback(outlet.stop)
             await self.links.apply(self.settings)
+            login = ""
             if self.settings.caster.port is not None:
-                self.caster = await start_caster(self._caster_plan(self.settings.caster.port), self.pack)
+                plan = self._caster_plan(self.settings.caster.port)
+                self.caster, login = await start_caster(plan, self.pack), plan.login
                 running.push_async_callback(self.caster.stop)
+            # On a network, each of our own connections would count against the user's account.
+            if self.caster and not self.caster.upstream.per_client:
+                self.watch = MountpointWatch(self.caster, login, self._replay.first_day, self.simulator)
+                running.push_async_callback(self.watch.stop)
             self._running = running.pop_all()
         return self
 

@@ -184,7 +184,7 @@ def test_the_demo_s_day_begins_with_a_check_on_a_simulated_control_point(serve, 
     expect(page.locator(".work p.warn:visible")).to_have_count(0)
     page.goto(page.url.replace("#map", "#epochs"))
     expect(page.locator("#mountpoints")).to_contain_text(re.compile(r"EPOCH_1993.*MEASUREMENT.*EPOCH_2100"))
-    expect(page.locator("#view")).to_contain_text("+1.41 mm a year")
+    expect(page.locator("#view")).to_contain_text(re.compile(r"Simulated rovers.*RTK fixed.*\+1.4\d mm a year"))
 
 
 @pytest.mark.parametrize(

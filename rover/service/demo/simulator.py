@@ -8,6 +8,7 @@ import asyncio
 import math
 import random
 import time
+from collections.abc import Callable
 from datetime import UTC, datetime
 
 from firmware_bridge.links.address import TcpAddress
@@ -39,6 +40,27 @@ def ground(e: float, n: float) -> float:
     return 678.4 + 0.012 * (e - START[0]) - 0.02 * (n - START[1])
 
 
+class Receiver:
+    """One of several on the same antenna, each with corrections of its own."""
+
+    def __init__(self, send: Callable[[bytes], None]) -> None:
+        self.send = send
+        self._heard, self._base = -math.inf, rtcm.Xyz(0, 0, 0)
+
+    def hear(self, frames: list[bytes]) -> None:
+        for frame in frames:
+            if base := rtcm.base_position(frame):
+                self._heard, self._base = time.monotonic(), base
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self._heard
+
+    @property
+    def base(self) -> rtcm.Xyz | None:
+        return self._base if self.age < _CORRECTIONS_LAST else None
+
+
 class Simulator:
     def __init__(self, pack: ModelPack) -> None:
         self._to_xyz = Transformer("lv95+chvrf", "etrs89-xyz", models=pack)
@@ -47,7 +69,8 @@ class Simulator:
         self._skipped = 0.0
         self._noise = [0.0, 0.0, 0.0]
         self._base = self._xyz(*_BASE)
-        self._heard: tuple[float, rtcm.Xyz] = (-math.inf, self._base)
+        self._carried = Receiver(self._send)
+        self.receivers = {self._carried}
         self.obstructed = False
         self.receiver = Outlet(TcpAddress("127.0.0.1", 0), self._hear_corrections)
         self.base = Outlet(TcpAddress("127.0.0.1", 0), self._hear_corrections)
@@ -80,9 +103,11 @@ class Simulator:
     async def _hear_corrections(self, connection: Connection) -> None:
         framer = Framer()
         while data := await connection.read():
-            for frame in framer.feed(data):
-                if base := rtcm.base_position(frame):
-                    self._heard = time.monotonic(), base
+            self._carried.hear(framer.feed(data))
+
+    def _send(self, data: bytes) -> None:
+        for connection in self.receiver.connections:
+            connection.write(data)
 
     async def _run(self) -> None:
         while True:
@@ -90,9 +115,9 @@ class Simulator:
             ticks = round(time.time() / _INTERVAL)
             seconds, whole_second = ticks * _INTERVAL + self._skipped, ticks % round(1 / _INTERVAL) == 0
             self._step()
-            data = self._sentences(seconds) + (_sky(seconds) if whole_second else b"")
-            for connection in self.receiver.connections:
-                connection.write(data)
+            sky = _sky(seconds) if whole_second else b""
+            for receiver in self.receivers:
+                receiver.send(self._sentences(seconds, receiver) + sky)
             for connection in self.base.connections if whole_second else ():
                 connection.write(_base_frames(self._base))
 
@@ -104,9 +129,9 @@ class Simulator:
         self._here = e + part * (goal_e - e), n + part * (goal_n - n)
         self._noise = [0.95 * value + 0.31 * self._random.gauss(0, 1) for value in self._noise]
 
-    def _sentences(self, seconds: float) -> bytes:
-        age, heard = time.monotonic() - self._heard[0], self._heard[1]
-        corrected = age < _CORRECTIONS_LAST
+    def _sentences(self, seconds: float, receiver: Receiver) -> bytes:
+        heard = receiver.base
+        corrected, age = heard is not None, receiver.age
         quality, sigma = (
             (Quality.SINGLE, 2.4)
             if not corrected
@@ -117,7 +142,7 @@ class Simulator:
         (e, n), (east, north, up) = self._here, (0.3 * sigma * value for value in self._noise)
         true = self._xyz(e + east / 2, n + north / 2, ground(e, n) + POLE + up)
         moved = rtcm.Xyz(
-            *(at + corrected * (to - start) for at, to, start in zip(true, heard, self._base, strict=True))
+            *(at + to - start for at, to, start in zip(true, heard or self._base, self._base, strict=True))
         )
         fix = place(
             Fix(seconds % DAY, None, quality, satellites=18, hdop=0.7, correction_age=age if corrected else None), moved

@@ -1,6 +1,7 @@
-"""What the epochs do: this rover on each mountpoint, and the uplift field."""
+"""What the epochs do: the height on each mountpoint, and the uplift field."""
 
 import csv
+import math
 from typing import Any
 
 import numpy as np
@@ -9,30 +10,50 @@ from fastapi import APIRouter
 from rover.formats.position_record import record_of
 from rover.geodesy.pack import ModelPack
 from rover.geodesy.transformer import Transformer
+from rover.service.mountpoint_watch import CHOICES
 from rover.service.outputs.mountpoints import LISTED_YEARS
 from rover.service.routes.common import TheService
-from rover.survey.position import rounded
-from rover.survey.setup import HeightChoice
+from rover.survey.position import Positions, rounded
 
 router = APIRouter()
 
+_SPAN = LISTED_YEARS[0], LISTED_YEARS[-1]
 _WEST, _SOUTH, _STEP, _COLUMNS, _ROWS = 2_480_000.0, 1_064_000.0, 3000.0, 121, 80
 
 
 @router.get("/epochs/rover")
 async def rover_on_each_mountpoint(service: TheService) -> dict[str, Any]:
-    """The CHVRF height that an unmodified rover would read here on each mountpoint, computed from the live position."""
-    choices = {"MEASUREMENT": HeightChoice("chvrf", "measurement"), "REFERENCE": HeightChoice()}
-    choices |= {f"EPOCH_{year}": HeightChoice("chvrf", float(year)) for year in LISTED_YEARS}
-    positions = {name: service.live.position(choice, service.models) for name, choice in choices.items()}
-    now, first, last = positions["MEASUREMENT"], *(positions[f"EPOCH_{LISTED_YEARS[at]}"] for at in (0, -1))
-    return {
-        "stale": service.live.stale,
-        "velocity": rounded((last.h[0] - first.h[0]) / (LISTED_YEARS[-1] - LISTED_YEARS[0]) * 1000, 3),
-        "mountpoints": [
-            record_of(p) | {"name": name, "shift": rounded(p.h[0] - now.h[0])} for name, p in positions.items()
-        ],
+    """The CHVRF height on each mountpoint. Asking keeps the connections to them open for a few seconds.
+
+    `shows` is `rovers` (simulated, each on its own stream), `bases` (as each stream broadcasts it), or `model`
+    (no stream is read: computed from the live position).
+    """
+    live, models = service.live, service.models
+    readings = service.watch.look() if service.watch else {}
+    positions = {
+        name: readings[name].position(models) if readings else None if live.stale else live.position(choice, models)
+        for name, choice in CHOICES.items()
     }
+    now, first, last = (_height(positions[name]) for name in ("MEASUREMENT", *(f"EPOCH_{year}" for year in _SPAN)))
+
+    def entry(name: str, position: Positions | None) -> dict[str, Any]:
+        problem = readings[name].link.problem if readings else None
+        return (record_of(position) if position else {}) | {
+            "name": name,
+            "shift": rounded(_height(position) - now),
+            "doubts": [doubt.as_json() for doubt in position.doubts_at()] if position else [],
+            "problem": problem and str(problem),
+        }
+
+    return {
+        "shows": "model" if not readings else "rovers" if service.simulator else "bases",
+        "velocity": rounded((last - first) / (_SPAN[1] - _SPAN[0]) * 1000, 3),
+        "mountpoints": [entry(*each) for each in positions.items()],
+    }
+
+
+def _height(position: Positions | None) -> float:
+    return float(position.h[0]) if position else math.nan
 
 
 @router.get("/epochs/uplift")

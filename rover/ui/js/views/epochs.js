@@ -3,8 +3,16 @@ import { heightCurve } from "../charts/curve.js";
 import { upliftMap } from "../charts/uplift.js";
 import { h, put, redraw } from "../dom.js";
 import { state } from "../state.js";
-import { number, signed, t } from "../text.js";
+import { doubt, number, signed, t } from "../text.js";
 import { card, item } from "../widgets.js";
+
+function line({ name, label, h: height, shift, fix, problem }) {
+  const system = [label?.replace(/^\S+ m /, ""), fix && t(`fix.${fix}`)].filter(Boolean).join(" · ");
+  return item(
+    [name, problem ?? (system || t("epochs.waiting"))],
+    height == null ? ["–"] : [h("b.current", {}, `${number(height)} m`), `${signed(shift && shift * 1000, 1)} mm`],
+  );
+}
 
 export async function epochs(scope) {
   const field = await api("GET", "epochs/uplift");
@@ -15,16 +23,18 @@ export async function epochs(scope) {
     h("div"),
     h("p.soft"),
   ];
+  const [about, doubts] = [h("p", { id: "shows" }), h("div")];
   scope.every(1000, async () => {
-    const { mountpoints, velocity } = await api("GET", "epochs/rover");
+    const { shows, mountpoints, velocity } = await api("GET", "epochs/rover");
     const known = mountpoints.filter((entry) => entry.h != null).sort((a, b) => a.epoch - b.epoch);
-    const line = (entry) =>
-      item(
-        [entry.name, entry.label?.replace(/^\S+ m /, "")],
-        [h("b.current", {}, `${number(entry.h)} m`), `${signed(entry.shift && entry.shift * 1000, 1)} mm`],
-      );
+    const worded = new Set(mountpoints.flatMap((entry) => entry.doubts).map(doubt));
+    put(about, t(`epochs.shows_${shows}`), shows === "model" && state.status?.caster && ` ${t("epochs.network")}`);
+    put(
+      doubts,
+      [...worded].map((text) => h("p.warn", {}, text)),
+    );
     const marks = [2000, 2025, 2050, 2075, 2100].map((year) => [year, String(year)]);
-    put(list, (known.length ? known : mountpoints).map(line));
+    put(list, [...known, ...mountpoints.filter((entry) => entry.h == null)].map(line));
     put(
       curve,
       heightCurve(
@@ -40,7 +50,7 @@ export async function epochs(scope) {
   return h(
     "div.columns",
     {},
-    card(t("epochs.rover"), h("p", {}, t("epochs.about")), list, caster),
+    card(t("epochs.heights"), about, list, doubts, caster),
     h(
       "div.stack",
       {},
