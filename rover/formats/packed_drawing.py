@@ -25,6 +25,7 @@ _HEADER = struct.Struct("<4s5I")
 """The magic, the version, and how many features, vertices, triangles and bytes of details follow."""
 _FEATURE = struct.Struct("<6I")
 _VERTEX_BYTES, _TRIANGLE_BYTES = 32, 12
+_LEAST_REACH = 1000.0
 
 
 class Shape(IntEnum):
@@ -89,12 +90,20 @@ def pack(drawing: Drawing) -> tuple[bytes, dict[str, Any]]:
     ]
     about = {
         "layers": layers,
-        "bounds": [*vertices[:, :2].min(axis=0).tolist(), *vertices[:, :2].max(axis=0).tolist()],
+        "bounds": _bounds(vertices[:, :2]),
         "heights": [float(heights.min()), float(heights.max())] if len(heights) else None,
     }
     counts = len(packer.features) // _FEATURE.size, len(vertices), len(packer.triangles) // _TRIANGLE_BYTES
     header = _HEADER.pack(_MAGIC, _VERSION, *counts, len(packer.details))
     return b"".join([header, vertices.tobytes(), packer.features, packer.triangles, packer.details]), about
+
+
+def _bounds(places: NDArray[np.float64]) -> list[float]:
+    """To look at. A cadastre has a few far-off vertices, such as the canton's outline, that would make it a speck."""
+    low, high = np.percentile(places, (5, 95), axis=0, method="nearest")
+    reach = max(*(high - low), _LEAST_REACH)
+    near = places[((places >= low - reach) & (places <= high + reach)).all(axis=1)]
+    return [*near.min(axis=0).tolist(), *near.max(axis=0).tolist()]
 
 
 @dataclass(frozen=True, eq=False)

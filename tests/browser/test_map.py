@@ -193,6 +193,8 @@ def test_the_real_cadastre_is_drawn_and_its_layers_can_be_hidden(day):
     day.give("layers.add_drawing", "av.itf", shared("drawings/dm01_so_254900.itf").read_bytes())
     day.page.get_by_text(re.compile(r"Layers \(\d+\)")).tap()
     day.tap("close")
+    west, south, east, north = day.service.get("jobs/1")["drawings"][0]["bounds"]
+    assert west < 2611879 < east < west + 5000 and south < 1233826 < north < south + 5000  # the village, not the canton
     on_arc = 2611879.764 - E, 1233826.450 - N
     day.walk(on_arc[0] - 5, on_arc[1] - 12)
     day.page.reload()

@@ -45,6 +45,9 @@ def jobs(service: TheService) -> dict[str, Any]:
     return {
         "jobs": [_job(job, service) for job in service.store.jobs()],
         "categories": {name: list(levels) for name, levels in service.rules.tolerances.items()},
+        "twice": [
+            name for name, levels in service.rules.tolerances.items() if any(t.occupations > 1 for t in levels.values())
+        ],
         "defaults": asdict(JobSettings()),
     }
 

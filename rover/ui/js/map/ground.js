@@ -29,6 +29,8 @@ export async function loadMaps() {
   changed();
 }
 
+export const turnMaps = (enabled) => api("PUT", "maps", { json: { enabled } }).then(loadMaps);
+
 export const baseName = () => (ground.maps?.enabled ? (preferences.base ?? "photo") : "");
 export const isLacking = () => Boolean(bases[baseName()]?.lacking);
 

@@ -17,9 +17,10 @@ import {
   showError,
   switchField,
 } from "../widgets.js";
-import { baseName, ground, isShown, layerKey, loadDrawings, loadMaps, setShown } from "./ground.js";
-import { change, guideTo, remove } from "./session.js";
+import { baseName, ground, isShown, layerKey, loadDrawings, loadMaps, setShown, turnMaps } from "./ground.js";
+import { change, guideTo, here, remove } from "./session.js";
 import { layerName } from "./things.js";
+import { overlap } from "./view.js";
 
 const POSITIONS = [
   ["lv95", "LV95"],
@@ -41,9 +42,8 @@ function refuseLarge(file, kind) {
 function onlineMaps() {
   const { enabled, bases } = ground.maps;
   const choices = [...Object.keys(bases), ""].map((name) => [name, t(`base.${name || "none"}`)]);
-  const turn = (on) => api("PUT", "maps", { json: { enabled: on } }).then(loadMaps);
   return [
-    switched(t("layers.online"), enabled, turn),
+    switched(t("layers.online"), enabled, turnMaps),
     enabled
       ? segments(t("layers.base"), choices, baseName(), (base) => (prefer({ base }), tell("ground")))
       : h("small", {}, t("layers.online_about")),
@@ -128,7 +128,9 @@ export function showLayers(map) {
     refuseLarge(file, kind);
     put(busy, t("layers.importing", file), h("progress"));
     try {
-      map.show((await upload(file)).bounds);
+      const { bounds } = await upload(file);
+      // Whoever stands in it wants it around the pole, and not the whole town.
+      if (!here() || !overlap(bounds, [...here(), ...here()])) map.show(bounds);
     } finally {
       put(busy);
     }

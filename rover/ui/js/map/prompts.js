@@ -1,4 +1,4 @@
-// What waits to be done, as chips on the map: the day's check, and second occupations.
+// What waits to be done, as chips on the map: the receiver's set-up, the day's check, and second occupations.
 
 import { api } from "../api.js";
 import { h, icon, redraw } from "../dom.js";
@@ -6,9 +6,9 @@ import { demo, isDemo, now, state } from "../state.js";
 import { distance, fromClock, t } from "../text.js";
 import { importKnown } from "../views/job-files.js";
 import { occupy } from "../views/occupation.js";
-import { button, dialog, item, searchList } from "../widgets.js";
+import { button, dialog, item, searchList, toast } from "../widgets.js";
 import { apart } from "./geometry.js";
-import { officialPoints } from "./ground.js";
+import { ground, officialPoints, turnMaps } from "./ground.js";
 import { usable } from "./selection.js";
 import { guideTo, here, jobPath } from "./session.js";
 import { askFor } from "./things.js";
@@ -32,11 +32,13 @@ function checkChip(due, point, ask) {
     if (here() && far(point) < ON_THE_MARK) await occupy({ name: point.name, purpose: "check" });
   }
   function explain() {
-    const importing = button(t("known.import"), () => (panel.close(), importKnown()), ".primary");
+    const importing = button(t("known.import"), () => (panel.close(), importKnown()));
+    const official = button(t("prompt.turn_on"), () => turnMaps(true).then(() => panel.close()), ".primary");
     const panel = dialog(
       t(`day_check.${due}`),
       h("p", {}, t("day_check.no_known")),
-      h("p", {}, t("prompt.official")),
+      !ground.maps?.enabled && [official, h("small", {}, t("layers.online_about"))],
+      ground.problem && h("p.warn", {}, `${t("layers.no_official")} ${ground.problem}`),
       importing,
     );
   }
@@ -45,6 +47,21 @@ function checkChip(due, point, ask) {
   const content = [icon("check"), h("span", {}, words, h("small", {}, why))];
   return button(content, point ? check : explain, due === "day" ? ".chip" : ".chip.urgent", { id: "day-check" });
 }
+
+/** For a receiver that rounds, as a u-blox from the factory does. If the set-up has not helped, its card says why. */
+function setUpChip() {
+  async function setUp() {
+    const health = await api("GET", "receiver");
+    if (!health.takes_commands || health.set_up) return void (location.hash = "setup");
+    await api("PUT", "receiver/set-up", { json: { raw: health.raw } });
+    toast(t("receiver.ram"));
+  }
+  const words = h("span", {}, t("receiver.set_up"), h("small", {}, t("prompt.rounds")));
+  return button([icon("tools"), words], setUp, ".chip.urgent", { id: "set-up" });
+}
+
+const rounds = () =>
+  state.position?.origin === "live" && state.position.doubts.some(({ code }) => code.startsWith("coarse_"));
 
 const waiting = () => state.job.points.filter(({ due, e }) => due != null && e != null).sort((a, b) => a.due - b.due);
 const minutesTo = ({ due }) => Math.ceil((due * 1000 - now()) / 60_000);
@@ -72,13 +89,15 @@ function showDue() {
 }
 
 export function prompts(scope) {
-  const [check, due] = [h("div"), h("div")];
-  const element = h("div.prompts", {}, check, due);
+  const [setUp, check, due] = [h("div", {}, setUpChip()), h("div"), h("div")];
+  const element = h("div.prompts", {}, setUp, check, due);
   let [answer, source] = [null, null];
 
   function refresh() {
-    element.hidden = !state.job || Boolean(state.target);
-    if (element.hidden) return;
+    element.hidden = Boolean(state.target);
+    setUp.hidden = !rounds();
+    check.hidden = due.hidden = true;
+    if (element.hidden || !state.job) return;
     const [point, ask] = (answer?.due && checkPoint(answer.known)) || [];
     check.hidden = !answer?.due;
     redraw(

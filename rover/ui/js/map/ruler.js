@@ -1,13 +1,14 @@
 // Distance, slope and area between tapped things.
 
 import { h, put } from "../dom.js";
+import { lacksPole } from "../readout.js";
 import { state } from "../state.js";
 import { frame, number, signed, t } from "../text.js";
 import { button, facts } from "../widgets.js";
 import { apart, areaOf, crossesItself, lengthOf, nearestOn, onScreen, segmentsOf } from "./geometry.js";
 import { labeller, mark, stroke } from "./ink.js";
 import { here } from "./session.js";
-import { asksAt, doubtsOf, thingOf } from "./things.js";
+import { asksAt, spot, thingOf } from "./things.js";
 
 const GON = 200 / Math.PI;
 
@@ -28,17 +29,21 @@ function stopAt(place, reach, before) {
 
 function poleStop() {
   if (state.link !== "live" || !here()) throw new Error(t("alarm.none"));
-  const { h: height, label, fix } = state.position;
-  const doubts = [fix !== "fixed" && t(`fix.${fix}`), ...doubtsOf(state.position)].filter(Boolean);
-  return { title: t("bar.pole"), place: here(), h: height, system: label?.replace(/^\S+ \S+ /, ""), doubts };
+  const { position } = state;
+  const stop = { ...spot({ ...position, fit: position.fit ?? "" }), title: t("bar.pole") };
+  if (position.fix !== "fixed") stop.doubts.unshift(t(`fix.${position.fix}`));
+  return lacksPole(position) ? { ...stop, h: null, doubts: [t("doubt.pole_unknown"), ...stop.doubts] } : stop;
 }
+
+/** An official or levelled height has no `fit`, and compares with any. One from GNSS without a fit has "". */
+const isOneSystem = (a, b) => a.system && a.system === b.system && (a.fit == null || b.fit == null || a.fit === b.fit);
 
 function lastLeg(from, to) {
   const level = apart(from.place, to.place);
   const azimuth = (Math.atan2(to.place[0] - from.place[0], to.place[1] - from.place[1]) * GON + 400) % 400;
   const hasHeights = from.h != null && to.h != null;
-  const rise = hasHeights && from.system && from.system === to.system ? to.h - from.h : null;
-  const systems = [from, to].map(({ system }) => frame(system ?? "?")).join(" / ");
+  const rise = hasHeights && isOneSystem(from, to) ? to.h - from.h : null;
+  const systems = [from, to].map(({ system, fit }) => frame(system ?? "?") + (fit ? ` (${fit})` : "")).join(" / ");
   return {
     pairs: [
       [t("ruler.distance"), `${number(level)} m`],

@@ -17,16 +17,17 @@ export const doubtsOf = (point) =>
 /** The height's frame and epoch, as in its label. */
 const systemOf = (point) => point.label?.replace(/^\S+ \S+ /, "") ?? null;
 
-function spot(point, remark) {
+export function spot(point, remark) {
   if (!point) return null;
   const place = point.e == null ? null : [point.e, point.n];
-  return { title: point.name, remark, place, h: point.h, system: systemOf(point), doubts: doubtsOf(point), point };
+  const { name, h, fit } = point;
+  return { title: name, remark, place, h, system: systemOf(point), fit, doubts: doubtsOf(point), point };
 }
 
 const FINDERS = {
   point: ({ key }) => {
     const point = state.job.points.find((each) => each.keys.includes(key));
-    return spot(point, point?.code);
+    return point && { ...spot(point, point.code), fit: point.fit ?? "" };
   },
   known: ({ key, to }) => {
     const [start, end] = [key, to].map((wanted) => state.job.known.find((each) => each.name === wanted));
@@ -67,6 +68,7 @@ function feature({ key, index, vertex, segment }) {
     remark: [details.name && layer, details.code, drawing.about.name].filter(Boolean).join(" · "),
     attributes: details.attributes,
     system: drawing.about.system && (details.epoch ? `${drawing.about.frame} ${details.epoch}` : drawing.about.system),
+    fit: drawing.about.fit,
     doubts: [details.status, details.warning].filter(Boolean),
     startChainage: segment == null ? details.start_chainage : 0,
   };

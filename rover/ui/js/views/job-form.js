@@ -15,18 +15,34 @@ import {
   textField,
 } from "../widgets.js";
 
-/** With no job, makes one. It proposes LN02, the only height that a client can accept today. */
+/** Today's date, and a number if that is taken. */
+function freeName(jobs) {
+  const today = new Date().toLocaleDateString("sv"); // which writes 2026-07-02
+  let name = today;
+  for (let count = 2; jobs.some((job) => job.name === name); count++) name = `${today} (${count})`;
+  return name;
+}
+
+/** LN02 is the only height that a client can accept today. Of the last job only what the form shows is taken over. */
+function proposed(defaults, jobs) {
+  const { category, level, seconds, operator, equipment } = jobs.find((job) => !job.deleted)?.settings ?? defaults;
+  return { ...defaults, height: "ln02", category, level, seconds, operator, equipment };
+}
+
+/** With no job, makes one. */
 export async function editJob(job) {
-  const { categories, defaults } = await api("GET", "jobs");
-  const [settings, request] = [job?.settings ?? { ...defaults, height: "ln02" }, newRequestId()];
+  const { jobs, categories, twice, defaults } = await api("GET", "jobs");
+  const [settings, request] = [job?.settings ?? proposed(defaults, jobs), newRequestId()];
   const levels = (name) => (categories[name] ?? []).map((level) => [level, String(level)]);
-  const name = textField(t("job.name"), job?.name, { maxlength: 80, autofocus: !job });
+  const name = textField(t("job.name"), job?.name, { maxlength: 80, placeholder: job?.name ?? freeName(jobs) });
   const height = selectField(t("frame.height"), heightSystems(), settings.height, {
     onchange: () => (epoch.hidden = height.value !== "chvrf"),
   });
   const epoch = epochField(t("epoch"), settings.epoch);
   epoch.hidden = settings.height !== "chvrf";
-  const named = Object.keys(categories).map((key) => [key, has(`category.${key}`) ? t(`category.${key}`) : key]);
+  const label = (key) =>
+    has(`category.${key}`) ? t(`category.${key}`) : twice.includes(key) ? t("category.twice", { name: key }) : key;
+  const named = Object.keys(categories).map((key) => [key, label(key)]);
   const category = selectField(t("job.category"), named, settings.category, {
     onchange: () => put(level.control, options(levels(category.value), level.value)),
   });
@@ -51,7 +67,7 @@ export async function editJob(job) {
       equipment: equipment.value,
       gate: Object.fromEntries(gate.map(([key, field]) => [key, field.number])),
     });
-    const json = { name: name.value, settings: values };
+    const json = { name: name.value.trim() || (job?.name ?? freeName(jobs)), settings: values };
     job = job
       ? await api("PATCH", `jobs/${job.id}`, { json })
       : await insist("POST", "jobs", { json: { ...json, request } });
@@ -63,7 +79,8 @@ export async function editJob(job) {
     job ? job.name : t("job.new"),
     name,
     row(height, epoch),
-    row(category, level, seconds),
+    category,
+    row(level, seconds),
     row(operator, equipment),
     h(
       "details",
