@@ -16,6 +16,8 @@ from rover.survey.store import JobStore
 _log = logging.getLogger(__name__)
 
 _WATCH_SECONDS, _BACKUP_SECONDS = 0.25, 300.0
+# So that the tablet's warning goes soon after space was freed.
+_RETRY_SECONDS = 20.0
 
 
 def lock_folder(data_dir: Path) -> filelock.BaseFileLock:
@@ -58,9 +60,9 @@ class Keeper:
 
     async def _keep_backing_up(self) -> None:
         while True:
-            if time.monotonic() - self._last_tried >= _BACKUP_SECONDS:
+            if time.monotonic() - self._last_tried >= (_RETRY_SECONDS if self.problem else _BACKUP_SECONDS):
                 await self._back_up()
-            await asyncio.sleep(1)
+            await asyncio.sleep(_WATCH_SECONDS)
 
     async def _back_up(self) -> None:
         revision = self._store.revision
@@ -73,5 +75,6 @@ class Keeper:
                     await asyncio.to_thread(back_up, self._store.path)
                 self._backed_up, self.problem = revision, None
             except RoverError as error:
+                if str(error) != self.problem:
+                    _log.warning("%s", error)
                 self._last_tried, self.problem = time.monotonic(), str(error)
-                _log.warning("%s", error)

@@ -1,31 +1,25 @@
 """Copies of the job store, and putting one back."""
 
+import math
 import os
 import shutil
 import sqlite3
-import time
-from contextlib import closing
+from contextlib import closing, suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from rover.geodesy.errors import RoverError
+from rover.survey.soundness import is_sound
 
 # The store must still be able to save a point afterwards.
 _RESERVE = 64 * 2**20
+_NAME = "jobs-%Y%m%dT%H%M%SZ.sqlite3"
 _DAY_IN_NAME = slice(5, 13)
 
 
 def backups_of(store: Path) -> list[Path]:
-    """The newest first."""
-    return sorted(store.with_name("backups").glob("jobs-*.sqlite3"), reverse=True)
-
-
-def is_sound(path: Path) -> bool:
-    try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
-            has_jobs = database.execute("SELECT 1 FROM sqlite_master WHERE name = 'jobs'").fetchone()
-            return bool(has_jobs) and database.execute("PRAGMA quick_check").fetchall() == [("ok",)]
-    except sqlite3.Error:
-        return False
+    """The newest first. A copy that the user has named otherwise is none of them, and is never pruned."""
+    return sorted(store.with_name("backups").glob("jobs-????????T??????Z.sqlite3"), reverse=True)
 
 
 def back_up(store: Path) -> None:
@@ -42,7 +36,7 @@ def back_up(store: Path) -> None:
             copy.execute("PRAGMA journal_mode = DELETE")
         if not is_sound(partial):
             raise damaged(store)
-        partial.replace(folder / f"jobs-{_now()}.sqlite3")
+        partial.replace(folder / _next_name(backups_of(store)))
         _prune(backups_of(store))
     except (OSError, sqlite3.OperationalError) as error:
         raise RoverError(f"No backup of the jobs was made ({error}). Check the disk.") from None
@@ -51,6 +45,15 @@ def back_up(store: Path) -> None:
     finally:
         if folder.is_dir():
             partial.unlink(missing_ok=True)
+
+
+def _next_name(backups: list[Path]) -> str:
+    """It sorts last even if the clock has gone back, as that of a computer with no battery does."""
+    moment = _now()
+    for path in backups:
+        with suppress(ValueError):
+            moment = max(moment, datetime.strptime(path.name, _NAME).replace(tzinfo=UTC) + timedelta(seconds=1))
+    return moment.strftime(_NAME)
 
 
 def _prune(backups: list[Path]) -> None:
@@ -66,12 +69,10 @@ def restore(store: Path, chosen: Path | None) -> tuple[Path, Path | None]:
     backup = next(filter(is_sound, [chosen] if chosen else backups_of(store)), None)
     if backup is None:
         raise RoverError(f"There is no sound backup of the jobs at {chosen or store.with_name('backups')}.")
-    partial, aside = store.with_name(f"{store.name}.restoring"), store.with_name(f"{store.name}.replaced-{_now()}")
+    partial = store.with_name(f"{store.name}.restoring")
+    aside = store.with_name(f"{store.name}.replaced-{_now():%Y%m%dT%H%M%SZ}")
     try:
-        with backup.open("rb") as source, partial.open("wb") as copy:
-            shutil.copyfileobj(source, copy)
-            copy.flush()
-            os.fsync(copy.fileno())
+        _copy(backup, partial)
         for ending in "-wal", "-shm", "":
             if (old := store.with_name(store.name + ending)).exists():
                 old.rename(aside.with_name(aside.name + ending))
@@ -81,11 +82,24 @@ def restore(store: Path, chosen: Path | None) -> tuple[Path, Path | None]:
     return backup, aside if aside.exists() else None
 
 
+def _copy(backup: Path, target: Path) -> None:
+    try:
+        with backup.open("rb") as source, target.open("wb") as copy:
+            shutil.copyfileobj(source, copy)
+            copy.flush()
+            os.fsync(copy.fileno())
+    except OSError as error:
+        megabytes = math.ceil(backup.stat().st_size / 1e6)
+        raise RoverError(
+            f"Nothing was restored ({error.strerror}). It needs {megabytes} MB of free space in {target.parent}."
+        ) from None
+
+
 def damaged(store: Path) -> RoverError:
     if backups_of(store):
         return RoverError(f"The job store {store} is damaged. Stop the service, and run `rover job restore`.")
     return RoverError(f"The job store {store} is damaged, and has no backup. Move it away to begin a new one.")
 
 
-def _now() -> str:
-    return time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())
+def _now() -> datetime:
+    return datetime.now(UTC)

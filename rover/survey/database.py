@@ -1,11 +1,12 @@
 """The job store's connection. Each change is one transaction, is written to a journal, and can be undone."""
 
 import json
+import shutil
 import sqlite3
 import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from typing import Any
 from rover.geodesy.errors import NotFoundError, RoverError
 from rover.survey.backup import backups_of, damaged
 from rover.survey.schema import migrate
+
+_LEAST_FREE = 2**20
 
 
 @dataclass
@@ -25,6 +28,19 @@ class _Open:
 
 def quoted(columns: Iterable[str]) -> str:
     return ", ".join(f'"{column}"' for column in columns)
+
+
+def _shows_damage(error: Exception) -> bool:
+    return type(error) is sqlite3.DatabaseError or "decode" in str(error)
+
+
+def _is_full(folder: Path, error: Exception) -> bool:
+    """SQLite says so only of a page that it cannot write. For its other files it reports an I/O error."""
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    with suppress(OSError):
+        if code in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN):
+            return shutil.disk_usage(folder).free < _LEAST_FREE
+    return code == sqlite3.SQLITE_FULL
 
 
 class Database:
@@ -44,11 +60,17 @@ class Database:
             self._connection.executescript(
                 "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON"
             )
-            self._others = self.rows("PRAGMA data_version")
-        except (OSError, sqlite3.Error) as error:
-            if type(error) is sqlite3.DatabaseError:
+            self._others = self._connection.execute("PRAGMA data_version").fetchall()
+        except (OSError, sqlite3.Error, UnicodeDecodeError) as error:
+            if _shows_damage(error):
                 raise damaged(path) from None
-            raise RoverError(f"The job store {path} cannot be opened ({error}). Check the data folder.") from None
+            if _is_full(path.parent, error):
+                raise RoverError(
+                    f"The job store {path} cannot be opened, since the disk is full. Free some space; nothing is lost."
+                ) from None
+            raise RoverError(
+                f"The job store {path} cannot be opened ({error}). Check the data folder and the space left there."
+            ) from None
 
     def close(self) -> None:
         with self._lock:
@@ -87,20 +109,33 @@ class Database:
                 raise self._explained(error) from None
 
     def _explained(self, error: sqlite3.DatabaseError) -> Exception:
-        if type(error) is sqlite3.DatabaseError or "decode" in str(error):
+        if _shows_damage(error):
             return damaged(self._path)
         if not isinstance(error, sqlite3.OperationalError):
             return error
-        if error.sqlite_errorcode == sqlite3.SQLITE_FULL:
+        if not self._open:
+            return RoverError(f"The job store {self._path} cannot be read ({error}). Check the disk.")
+        if _is_full(self._path.parent, error):
             return RoverError("Nothing was saved, since the disk is full. Free some space, and try again.")
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             return RoverError("Nothing was saved, since another program is changing the jobs. Try again.")
         return RoverError(f"Nothing was saved ({error}). Check the disk and the space left on it.")
 
+    def parsed(self, text: str) -> Any:
+        """Of a JSON column. SQLite does not notice damage within a value."""
+        try:
+            return json.loads(text)
+        except (ValueError, TypeError):
+            raise damaged(self._path) from None
+
     def read_blob(self, row: int, start: int, size: int) -> bytes:
-        with self._lock, self._connection.blobopen("blobs", "data", row, readonly=True) as blob:
-            blob.seek(min(start, len(blob)))
-            return blob.read(size)
+        with self._lock:
+            try:
+                with self._connection.blobopen("blobs", "data", row, readonly=True) as blob:
+                    blob.seek(min(start, len(blob)))
+                    return blob.read(size)
+            except sqlite3.DatabaseError as error:
+                raise self._explained(error) from None
 
     def append(self, table: str, rows: Iterable[tuple[object, ...]], width: int) -> None:
         """To a table that only grows and holds no result, so that it needs no journal."""
@@ -136,10 +171,10 @@ class Database:
         steps = self.rows("SELECT tbl, row, old, new FROM journal WHERE change = ? ORDER BY rowid DESC", number)
         with self.change("undo", number):
             for table, row, old, new in steps:
-                if self._held(table, row, written := json.loads(new)) != written:
+                if self._held(table, row, written := self.parsed(new)) != written:
                     raise RoverError(f"A later change builds on change {number}. Undo that one first.")
                 try:
-                    self.update(table, job, row, {"deleted": 1} if old is None else json.loads(old))
+                    self.update(table, job, row, {"deleted": 1} if old is None else self.parsed(old))
                 except sqlite3.IntegrityError:
                     raise RoverError("Its name has been given again since. Delete or rename that one first.") from None
             undone: int | None = number

@@ -1,6 +1,9 @@
 """A damaged or lost job store."""
 
 import os
+import random
+from datetime import UTC, datetime
+from pathlib import Path
 
 import pytest
 
@@ -42,9 +45,7 @@ def test_positions_go_on_beside_a_damaged_store_and_the_tablet_is_told(serve, st
     assert "is damaged" in service.call("GET", "jobs", 400)["detail"] and not backup.backups_of(store.path)
 
 
-def test_a_lost_store_does_not_push_its_backup_out(tmp_path, monkeypatch):
-    stamps = (f"20260702T12000{second}Z" for second in range(9))
-    monkeypatch.setattr(backup, "_now", lambda: next(stamps))
+def test_a_lost_store_does_not_push_its_backup_out(tmp_path):
     for points in 500, 1, 1, 1:
         (tmp_path / "jobs.sqlite3").unlink(missing_ok=True)
         with JobStore(tmp_path) as store:
@@ -60,3 +61,63 @@ def test_with_no_backup_nothing_is_replaced(tmp_path):
     with JobStore(tmp_path) as store, pytest.raises(RoverError, match="no sound backup"):
         backup.restore(store.path, None)
     assert store.path.exists()
+
+
+PHOTO, NOTE = random.Random(1).randbytes(20_000), "a long note " * 2000
+
+
+@pytest.mark.parametrize("junk", [bytes(512), b"\xff" * 512], ids=["zeros", "ones"])
+@pytest.mark.parametrize("within", [PHOTO[10_000:10_020], NOTE[:3000].encode()], ids=["photo", "text"])
+def test_damage_within_a_value_does_not_push_the_sound_backup_out(tmp_path, within, junk):
+    with JobStore(tmp_path) as store:
+        store.documents.put(store.create_job("r", "Job", JobSettings()).id, "photo", "p", 1, NOTE, PHOTO)
+    backup.back_up(store.path)
+    content = store.path.read_bytes()
+    at = (content.rindex(within) // 512 + 1) * 512
+    at += 512 * (at % 4096 == 0)  # a page begins with a pointer, whose loss SQLite would notice
+    store.path.write_bytes(content[:at] + junk + content[at + 512 :])
+    with pytest.raises(RoverError, match="is damaged"):
+        backup.back_up(store.path)
+    backup.restore(store.path, None)
+    with JobStore(tmp_path) as store:
+        photo = store.documents.get(1, "photo", "p", 1)
+        assert (photo.content, store.documents.bytes_of(1, photo)) == (NOTE, PHOTO)
+
+
+def test_a_photo_on_a_damaged_page_names_the_damage(tmp_path):
+    with JobStore(tmp_path) as store:
+        store.documents.put(store.create_job("r", "Job", JobSettings()).id, "photo", "p", 1, {}, PHOTO)
+    content = store.path.read_bytes()
+    at = content.index(PHOTO[10_000:10_020]) // 4096 * 4096
+    store.path.write_bytes(content[:at] + b"\xff" * 4096 + content[at + 4096 :])
+    with JobStore(tmp_path) as store, pytest.raises(RoverError, match="is damaged"):
+        store.documents.bytes_of(1, store.documents.get(1, "photo", "p", 1))
+
+
+def test_the_last_backup_is_restored_though_the_clock_went_back(tmp_path, monkeypatch):
+    with JobStore(tmp_path) as store:
+        store.create_job("r", "Job", JobSettings())
+        for hour in 12, 11, 10:
+            monkeypatch.setattr(backup, "_now", lambda hour=hour: datetime(2026, 7, 2, hour, tzinfo=UTC))
+            store.add(1, [occupation(str(hour))])
+            backup.back_up(store.path)
+    backup.restore(store.path, None)
+    with JobStore(tmp_path) as store:
+        assert [made.name for made in store.occupations(1)] == ["12", "11", "10"]
+
+
+def test_the_users_own_copies_among_the_backups_are_left_alone(tmp_path):
+    with JobStore(tmp_path) as store:
+        store.create_job("r", "Job", JobSettings())
+    (tmp_path / "backups").mkdir()
+    own = [tmp_path / f"backups/jobs-{name}.sqlite3" for name in ("april", "may", "june")]
+    for path in own:
+        path.write_bytes(store.path.read_bytes())
+    backup.back_up(store.path)
+    assert all(path.exists() for path in own) and backup.restore(store.path, None)[0] not in own
+
+
+def test_a_store_of_the_first_version_can_be_restored(tmp_path):
+    backup.restore(tmp_path / "jobs.sqlite3", Path(__file__).parents[1] / "samples/jobs-1.sqlite3")
+    with JobStore(tmp_path) as store:
+        assert len(store.occupations(store.job_named("Simulated").id)) == 3

@@ -1,0 +1,46 @@
+"""Whether a file is a whole job store. SQLite checks its own structure, but not what the values hold."""
+
+import hashlib
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+_JSON_COLUMNS = {
+    *(("jobs", "settings"), ("occupations", "setup"), ("occupations", "details"), ("known_points", "details")),
+    *(("documents", "content"), ("journal", "old"), ("journal", "new")),
+}
+_CHUNK = 2**18
+
+
+def is_sound(path: Path) -> bool:
+    """A store of any version."""
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+            query = "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table'"
+            columns = set(database.execute(query))
+            if ("jobs", "settings") not in columns or list(database.execute("PRAGMA integrity_check")) != [("ok",)]:
+                return False
+            for table, column in _JSON_COLUMNS & columns:
+                _parse_unusual(database, table, column)
+            return ("blobs", "data") not in columns or _blobs_are_whole(database)
+    except (sqlite3.Error, ValueError, TypeError):
+        return False
+
+
+def _parse_unusual(database: sqlite3.Connection, table: str, column: str) -> None:
+    """SQLite sifts them, since Python would hold up the positions. It refuses NaN, so Python has the last word."""
+    unusual = f"NOT json_valid({column}) OR {column} GLOB '*[^ -~]*'"
+    for (text,) in database.execute(f"SELECT {column} FROM {table} WHERE {column} IS NOT NULL AND ({unusual})"):
+        json.loads(text)
+
+
+def _blobs_are_whole(database: sqlite3.Connection) -> bool:
+    for row, expected in database.execute("SELECT rowid, sha256 FROM blobs").fetchall():
+        found = hashlib.sha256()
+        with database.blobopen("blobs", "data", row, readonly=True) as blob:
+            while chunk := blob.read(_CHUNK):
+                found.update(chunk)
+        if found.hexdigest() != expected:
+            return False
+    return True
