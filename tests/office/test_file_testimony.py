@@ -241,3 +241,16 @@ def test_beside_h_a_status_holds_unless_it_was_about_the_way_to_h(rover, file):
     beyond, unsettled = rover("convert", "--from", "etrs89", "--to", "etrs89", file(header + rows)).rows
     assert (beyond["h"], beyond["sigma_h"], beyond["status"], beyond["warning"]) == ("730.9660", "0.3000", "ok", "")
     assert (unsettled["h"], unsettled["status"]) == ("", f"line 3: {statuses[1]}")
+
+
+@pytest.mark.parametrize("header", ["Units", "Height unit", "elevation_units", "Einheit", "Höheneinheit", "Unité"])
+@pytest.mark.parametrize("unit", ["ft", "Feet", "US survey ft", "cm"])
+def test_a_column_that_gives_the_heights_another_unit_withholds_them(rover, file, header, unit):
+    ran = rover(*TO_LHN95, file(f"E;N;H;{header}\n{PLACE};2225.7;{unit}\n{PLACE};{LN02};m\n"))
+    assert ran.code == 1 and f"says its unit is {unit}" in ran.rows[0]["status"]
+    assert heights(ran) == [None, close(LHN95)]
+
+
+def test_the_unit_of_another_column_says_nothing_of_the_heights(rover, file):
+    ran = rover(*TO_LHN95, file(f"E;N;H;Antenna height units;Diameter unit\n{PLACE};{LN02};ft;mm\n"))
+    assert ran.code == 0 and heights(ran) == [close(LHN95)]

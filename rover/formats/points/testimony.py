@@ -9,6 +9,7 @@ import numpy as np
 
 from firmware_bridge.messages.fix import Quality
 from rover.formats.cells import is_constant
+from rover.formats.points.headers import words_of
 from rover.formats.points.layout import Layout
 from rover.formats.points.numbers import possible_values
 from rover.formats.points.row_doubts import RowDoubts, Rows, unreadable
@@ -37,6 +38,10 @@ _OF_THE_ROUTE = {
     for doubt in (*map(of_geodesy, (*Reason, *Caution)), no_number("no_date"))
     if doubt.code != "assumed_height"
 }
+_OF_THE_HEIGHTS_UNIT = re.compile(
+    r"(h|z|height|elevation|altitude|vertical|linear|distance|ho?e?hen)?(units?|einheit|unites?|unita)"
+)
+_NOT_METRES = re.compile(r"\b(ft|feet|foot|ftus|usft|[cdmk]m)\b", re.IGNORECASE)
 _LONGEST_STATEMENT = 80
 _LEAST_HTRANS_SIGMA = 0.01
 
@@ -96,6 +101,11 @@ class Testimony:
 
         self._drop_roles(sample, chosen)
         self._stating = self._stating_columns(sample, chosen)
+        self._unit_columns = [
+            at
+            for at, name in enumerate(names)
+            if "h" in roles and self._is_believed and _OF_THE_HEIGHTS_UNIT.fullmatch("".join(words_of(name)))
+        ]
         self.fit = next((cell.strip() for cell in sample[roles["fit"]]), "") or None if "fit" in roles else None
         """The local fit that its LN02 heights are in."""
         is_silent = self.is_beside or "fit" in chosen or not self._is_believed
@@ -156,6 +166,11 @@ class Testimony:
                 other = other_system(cell.strip(), self._frame) if is_frame else None
                 if against := self._against(cell.strip()) or other:
                     doubts.add(unreadable(f"{against}: {_REMEDY}"), rows)
+        for at in self._unit_columns:
+            for (cell,), rows in grouped(columns[at]).items():
+                if _NOT_METRES.search(cell):
+                    remedy = "convert it to metres, or use --column frame="
+                    doubts.add(unreadable(f"the file says its unit is {cell.strip()[:40]}: {remedy}"), rows)
         if "fit" in self._roles:
             for (cell,), rows in grouped(columns[self._roles["fit"]]).items():
                 if (cell.strip() or None) != self.fit:
