@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 DAY = 86_400
 METRES_PER_DEGREE = 111_200.0
@@ -152,7 +152,14 @@ class Fix:
         return None if self.day is None or self.second_of_day is None else iso_time(self.day, self.second_of_day)
 
 
-def metres_apart(one: Fix | Tip, other: Fix | Tip) -> float:
+class Located(Protocol):
+    @property
+    def lat(self) -> float | None: ...
+    @property
+    def lon(self) -> float | None: ...
+
+
+def metres_apart(one: Located, other: Located) -> float:
     """On the ground, for places close together."""
     if one.lat is None or one.lon is None or other.lat is None or other.lon is None:
         return math.inf

@@ -18,6 +18,13 @@ POSITION_COLUMNS = {
     "itrf2014": _GEOGRAPHIC,
     "itrf2014-xyz": _GEOCENTRIC,
 }
+SWISS_RANGES = {
+    "lv95": ((2_400_000, 2_900_000), (1_000_000, 1_400_000)),
+    "lv03": ((400_000, 900_000), (20_000, 399_999)),
+    "etrs89": ((45, 49), (4.5, 11.5)),
+    "etrs89-xyz": ((4_100_000, 4_500_000), (350_000, 900_000), (4_450_000, 4_800_000)),
+}
+"""Of each axis, with a wide margin. They tell frames apart, and say nothing of where the models reach."""
 CHVRF_HEIGHTS = ("chvrf", "chvrf-zero-tide", "geopotential")
 HEIGHTS = ("ellipsoid", *CHVRF_HEIGHTS, "lhn95", "lhn95-normal", "ln02")
 FITTED_LN02 = "ln02-fitted"
@@ -139,3 +146,8 @@ def height_label(h: float, height: str, name: str, epoch: float | None) -> str:
     """A height in its full notation, such as "1239.943 m CHVRF2030-prov 2030.0"."""
     label = f"{h:.4f} gpu {name}" if height == "geopotential" else f"{h:.3f} m {name}"
     return f"{label} {format_epoch(epoch, 2)}" if height in CHVRF_HEIGHTS and epoch is not None else label
+
+
+def looks_swiss(position: str, first: float, second: float) -> bool:
+    (low, high), (second_low, second_high), *_ = SWISS_RANGES[position]
+    return low <= first <= high and second_low <= second <= second_high

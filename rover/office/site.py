@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from firmware_bridge.messages.fix import METRES_PER_DEGREE
 from rover.formats.site_model import EPOCH_SPAN, POWERS, SiteModel, terms
 from rover.geodesy.arrays import Floats
 from rover.geodesy.errors import RoverError
@@ -18,7 +19,6 @@ from rover.survey.marks import target_of
 from rover.survey.setup import HeightChoice
 
 LARGEST_RADIUS = 10_000.0
-_METRES_PER_DEGREE = 111_200.0
 _SAMPLES = 200_000
 
 
@@ -36,7 +36,7 @@ def build_site_model(
     if not middle.ok:
         raise RoverError(f"The site's centre cannot be used: {middle.status}. Give it as LV95 east,north.")
 
-    reach = max(radius, 100.0) * 1.05 / _METRES_PER_DEGREE
+    reach = max(radius, 100.0) * 1.05 / METRES_PER_DEGREE
     origin = [middle.lat, middle.lon, sum(heights) / 2]
     scale = [1 / reach, math.cos(math.radians(middle.lat)) / reach, 2 / max(heights[1] - heights[0], 10.0)]
     random = np.random.default_rng(0)

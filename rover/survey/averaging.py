@@ -2,7 +2,7 @@
 
 import math
 
-from firmware_bridge.messages.fix import Fix, Quality
+from firmware_bridge.messages.fix import METRES_PER_DEGREE, Fix, Quality
 from firmware_bridge.messages.rtcm import Xyz
 from rover.survey.baseline import baseline_of
 from rover.survey.doubts import Doubt, warning
@@ -14,7 +14,6 @@ from rover.survey.stream import doubts_of, point_of, rounding_h, rounding_positi
 CORRELATION_SECONDS = 300.0
 """Multipath and the troposphere change over minutes, so epochs closer than this share most of their error."""
 
-_METRES_PER_DEGREE = 111_200.0
 # A fix further than this from the mean is not on the mark.
 _REACH, _REACH_UP = 0.10, 0.15
 # A pole that stands still may flip by one step of a coarse receiver's last digit.
@@ -44,7 +43,7 @@ class Average:
         self.count = 0
         self.start = self.end = 0.0
         self._origin = 0.0, 0.0, 0.0
-        self._metres_per_lon = _METRES_PER_DEGREE
+        self._metres_per_lon = METRES_PER_DEGREE
         self._sums, self._squares = [0.0] * 3, [0.0] * 3
         self._stated_position = self._stated_h = 0.0
         self._worst_pdop: float | None = None
@@ -58,7 +57,7 @@ class Average:
     def place(self) -> tuple[float, float]:
         """Latitude and longitude."""
         east, north = self._sums[0] / self.count, self._sums[1] / self.count
-        return self._origin[0] + north / _METRES_PER_DEGREE, self._origin[1] + east / self._metres_per_lon
+        return self._origin[0] + north / METRES_PER_DEGREE, self._origin[1] + east / self._metres_per_lon
 
     @property
     def h(self) -> float:
@@ -70,16 +69,16 @@ class Average:
         assert fix.lat is not None and fix.lon is not None and h is not None  # the gate saw to it
         if not self.count:
             self._origin = fix.lat, fix.lon, h
-            self._metres_per_lon = _METRES_PER_DEGREE * max(math.cos(math.radians(fix.lat)), 1e-6)
+            self._metres_per_lon = METRES_PER_DEGREE * max(math.cos(math.radians(fix.lat)), 1e-6)
         lat, lon, first_h = self._origin
-        return (fix.lon - lon) * self._metres_per_lon, (fix.lat - lat) * _METRES_PER_DEGREE, h - first_h
+        return (fix.lon - lon) * self._metres_per_lon, (fix.lat - lat) * METRES_PER_DEGREE, h - first_h
 
     def is_near(self, fix: Fix) -> bool:
         return not self.count or self._within_reach(self._offsets(fix))
 
     def is_near_mean(self, other: "Average") -> bool:
         (lat, lon), (first_lat, first_lon, first_h) = other.place, self._origin
-        east, north = (lon - first_lon) * self._metres_per_lon, (lat - first_lat) * _METRES_PER_DEGREE
+        east, north = (lon - first_lon) * self._metres_per_lon, (lat - first_lat) * METRES_PER_DEGREE
         return self._within_reach((east, north, other.h - first_h))
 
     def _within_reach(self, offsets: tuple[float, float, float]) -> bool:

@@ -3,13 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from firmware_bridge.messages.fix import Fix
+from firmware_bridge.messages.fix import METRES_PER_DEGREE, Fix
 from firmware_bridge.messages.rtcm import Xyz
 from rover.geodesy.arrays import scalar
 from rover.geodesy.ellipsoid import GRS80, Geodetic
 from rover.survey.position import base_fix
-
-_METRES_PER_DEGREE = 111_200.0
 
 
 @dataclass(frozen=True)
@@ -25,7 +23,7 @@ def geocentric(lat: float, lon: float, h: float) -> Xyz:
 
 def apart(first: tuple[float, float], second: tuple[float, float]) -> float:
     """Metres between two nearby places, each as latitude and longitude."""
-    return _METRES_PER_DEGREE * math.hypot(
+    return METRES_PER_DEGREE * math.hypot(
         first[0] - second[0], (first[1] - second[1]) * math.cos(math.radians(first[0]))
     )
 

@@ -19,7 +19,7 @@ Verdict: TypeAlias = Literal["accepted", "incomplete", "suspect", "rejected"]
 CHECKED = note("static_checked")
 """Marks a static occupation whose sigma is true. Version 1 stored RTKLIB's own, and those are still judged as RTK."""
 
-_VERDICTS: tuple[Verdict, ...] = ("accepted", "incomplete", "suspect", "rejected")
+VERDICTS: tuple[Verdict, ...] = ("accepted", "incomplete", "suspect", "rejected")
 # Any other warning makes a point suspect, and any other reason for no number rejects it.
 _VERDICT_OF: dict[str, Verdict] = {
     **dict.fromkeys(("base_height", "one_base_unless_permanent", "pole_unconfirmed", "source_epoch"), "accepted"),
@@ -76,10 +76,14 @@ class Assessment:
     """From when the next independent occupation counts, if one is missing."""
 
 
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    return max(verdicts, key=VERDICTS.index, default=VERDICTS[0])
+
+
 def verdict_of(doubts: Iterable[Doubt]) -> Verdict:
     usual: dict[Weight, Verdict] = {Weight.NOTE: "accepted", Weight.WARNING: "suspect", Weight.NO_NUMBER: "rejected"}
     verdicts = [_VERDICT_OF.get(doubt.code, usual[doubt.weight]) for doubt in doubts]
-    return max(verdicts, key=_VERDICTS.index, default=_VERDICTS[0])
+    return worst(verdicts)
 
 
 def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_would_help: bool = False) -> Assessment:

@@ -49,6 +49,13 @@ def bulge_through(start: Vertex, on_arc: Vertex, end: Vertex) -> float:
     return math.tan(math.atan2(cross, in_e * out_e + in_n * out_n) / 2) if cross else 0.0
 
 
+def bulge_facing(start: Vertex, end: Vertex, third: Vertex) -> float:
+    """Of the arc that leaves its circle's third point out. From there its chord is seen under half its angle."""
+    to_start, to_end = (complex(each.e - third.e, each.n - third.n) for each in (start, end))
+    seen = to_end * to_start.conjugate()
+    return math.tan(math.atan2(seen.imag, seen.real) / 2) if abs(seen.imag) > _STRAIGHT_BELOW else 0.0
+
+
 def point_along(start: Vertex, end: Vertex, part: float) -> Vertex:
     """At a part from 0 to 1 of the way. The height changes evenly, and is there only if both ends have one."""
     h = None if start.h is None or end.h is None else start.h + part * (end.h - start.h)

@@ -15,8 +15,6 @@ from rover.geodesy.errors import RoverError
 from rover.survey.doubts import Doubt, note
 from rover.survey.geometry import Polyline, Vertex, is_closed
 
-LARGEST_DRAWING = 128 * 2**20
-"""In bytes, of a KMZ once unpacked."""
 MOST_FEATURES = 1_000_000
 MOST_VERTICES = 5_000_000
 DEEPEST_NESTING = 64

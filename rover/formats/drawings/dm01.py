@@ -15,6 +15,7 @@ from rover.formats.drawings.faces import faces_at, faces_of
 from rover.formats.drawings.frames import LN02, position_named
 from rover.formats.drawings.itf import Row, Table, read_tables
 from rover.formats.drawings.model import Layer, Reference
+from rover.formats.drawings.recognition import marked_encoding
 from rover.formats.drawings.records import Labels, clean
 from rover.geodesy.errors import RoverError
 from rover.survey.doubts import note
@@ -56,7 +57,7 @@ _LETTERING = {
 
 def read_itf(content: bytes, builder: Builder) -> None:
     try:
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = content.decode(marked_encoding(content))
     except UnicodeError:
         text = content.decode("latin-1")
     tables = read_tables(text.rstrip("\x1a"), builder)

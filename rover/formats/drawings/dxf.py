@@ -23,8 +23,10 @@ from rover.formats.drawings.cadastre import geobau_code, geobau_kind
 from rover.formats.drawings.dxf_shapes import Shape, Shapes
 from rover.formats.drawings.frames import position_of_code, stated_in
 from rover.formats.drawings.model import Layer, Reference, Text
+from rover.formats.drawings.recognition import marked_encoding
 from rover.formats.drawings.records import clean
 from rover.geodesy.errors import RoverError
+from rover.geodesy.frames import looks_swiss
 from rover.survey.doubts import note
 from rover.survey.geometry import Vertex
 
@@ -82,7 +84,7 @@ def _load(content: bytes) -> Document:
     if content.startswith(BINARY_MARK):
         return Document.load(binary_tags_loader(content, "replace"))
     try:
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        text = content.decode(marked_encoding(content))
     except UnicodeError:
         page = dxf_stream_info(io.StringIO(content.decode("latin-1"), newline=None)).encoding
         text = content.decode("cp1252" if page == "utf-8" else page, "replace")
@@ -101,7 +103,7 @@ def _unit(document: Document, builder: Builder) -> tuple[str | None, float]:
         shape.vertices[0] for shape in islice(Shapes(Builder(), 1.0).of(document.modelspace()), 1000) if shape.vertices
     ]
     e, n = (statistics.median([place[axis] or 0 for place in places] or [0]) for axis in (0, 1))
-    if any(440e3 < e - east < 880e3 and 40e3 < n - north < 320e3 for east, north in ((2e6, 1e6), (0, 0))):
+    if looks_swiss("lv95", e, n) or looks_swiss("lv03", e, n):
         builder.drawing.notes.append(note("drawing_unit_ignored", unit=name))
         return "meter", 1.0
     builder.drawing.notes.append(note("drawing_unit", unit=name))

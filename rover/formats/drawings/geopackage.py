@@ -4,9 +4,9 @@ import sqlite3
 import struct
 from contextlib import closing
 
-from rover.formats.drawings.builder import BROKEN, LARGEST_DRAWING, Builder
+from rover.formats.drawings.builder import BROKEN, Builder
 from rover.formats.drawings.frames import reference_of_wkt
-from rover.formats.drawings.model import Reference
+from rover.formats.drawings.model import LARGEST_DRAWING, Reference
 from rover.formats.drawings.records import clean
 from rover.formats.drawings.wkb import WkbReader
 from rover.geodesy.errors import RoverError

@@ -16,6 +16,9 @@ from rover.survey.geometry import Polyline
 
 Attributes = Mapping[str, str | int | float]
 
+LARGEST_DRAWING = 128 * 2**20
+"""In bytes, of a KMZ once unpacked."""
+
 WGS84 = "wgs84"
 """What KML, GPX and plain GeoJSON say. It is no frame of ours: the user states what it means."""
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 from rover.formats.drawings import geojson, geopackage, gpx, kml, landxml, xtf
-from rover.formats.drawings.builder import LARGEST_DRAWING, Builder
-from rover.formats.drawings.model import Drawing
+from rover.formats.drawings.builder import Builder
+from rover.formats.drawings.model import LARGEST_DRAWING, Drawing
 from rover.formats.drawings.recognition import recognise
 from rover.formats.output import size_text
 from rover.geodesy.errors import RoverError

@@ -52,6 +52,11 @@ def recognise(file: BinaryIO) -> str | None:
         file.seek(0)
 
 
+def marked_encoding(content: bytes) -> str:
+    """By the byte-order mark, and UTF-8 without one."""
+    return "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+
+
 def _refusal(what: str, advice: str) -> RoverError:
     return RoverError(f"This is {what}, which swiss-rover does not read. {advice}")
 
@@ -77,8 +82,7 @@ def _of_head(head: bytes) -> str | None:
     for mark, known in _NOT_READ.items():
         if re.match(mark, head):
             raise _refusal(*known)
-    encoding = "utf-16" if head[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    text = head.decode(encoding, "replace").lstrip().replace("\r\n", "\n").replace("\r", "\n")
+    text = head.decode(marked_encoding(head), "replace").lstrip().replace("\r\n", "\n").replace("\r", "\n")
     if re.match(r"(?: *+999 *\n.*\n)*+ *+0 *\nSECTION *\n", text):
         return "dxf"
     if re.match(r"SCNT[ \t]*\n|MTID\b.*\n\s*+MODL ", text):

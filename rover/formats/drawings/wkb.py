@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from rover.formats.drawings.builder import DEEPEST_NESTING, Builder
 from rover.formats.drawings.model import Area, Line, Point
 from rover.formats.drawings.records import Labels
-from rover.survey.geometry import Polyline, Vertex, arc_between, bulge_through, point_along
+from rover.survey.geometry import Polyline, Vertex, arc_between, bulge_facing, bulge_through, point_along
 
 
 class Kind(IntEnum):
@@ -110,14 +110,8 @@ class WkbReader:
 
 
 def _two_arcs(start: Vertex, between: Vertex, end: Vertex) -> list[Vertex]:
-    """Seen from the third point, each chord spans half the angle of its arc."""
-
-    def bulge(first: Vertex, second: Vertex, third: Vertex) -> float:
-        a, b = (complex(v.e - third.e, v.n - third.n) for v in (first, second))
-        turn = b * a.conjugate()
-        return math.tan(math.atan2(turn.imag, turn.real) / 2) if turn.imag else 0.0
-
-    return [start._replace(bulge=bulge(start, between, end)), between._replace(bulge=bulge(between, end, start))]
+    first, second = bulge_facing(start, between, end), bulge_facing(between, end, start)
+    return [start._replace(bulge=first), between._replace(bulge=second)]
 
 
 def _rises_evenly(start: Vertex, between: Vertex, end: Vertex) -> bool:

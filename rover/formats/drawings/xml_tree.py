@@ -7,6 +7,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
 
 from rover.formats.drawings.builder import DEEPEST_NESTING
+from rover.formats.drawings.recognition import marked_encoding
 from rover.geodesy.errors import RoverError
 
 MOST_ELEMENTS = 5_000_000
@@ -16,7 +17,7 @@ def parse_xml(content: bytes) -> Element:
     depth = elements = 0
     try:
         # An editor that saves as UTF-16 leaves the declaration as it was, so the byte-order mark decides.
-        is_wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        is_wide = marked_encoding(content) == "utf-16"
         source = io.StringIO(content.decode("utf-16").lstrip()) if is_wide else io.BytesIO(content.lstrip())
         for event, element in iterparse(source, ("start", "end"), forbid_dtd=True):
             if event == "start":

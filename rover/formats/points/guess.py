@@ -2,19 +2,14 @@
 
 from collections.abc import Sequence
 
-_BOXES = {
-    "lv95": ((2_400_000, 2_900_000), (1_000_000, 1_400_000)),
-    "lv03": ((400_000, 900_000), (20_000, 399_999)),
-    "etrs89": ((45, 49), (4.5, 11.5)),
-    "etrs89-xyz": ((4_100_000, 4_500_000), (350_000, 900_000), (4_450_000, 4_800_000)),
-}
+from rover.geodesy.frames import SWISS_RANGES
 
 
 def looks_like(values: Sequence[Sequence[float]]) -> tuple[str, bool] | None:
     """The frame, and whether its first two axes are swapped. Each cell comes as its possible values."""
     for swapped in False, True:
         cells = [*values[1::-1], *values[2:]] if swapped else values
-        for position, box in _BOXES.items():
+        for position, box in SWISS_RANGES.items():
             if len(cells) >= len(box) and not (swapped and len(box) == 3):
                 axes = zip(cells, box, strict=False)
                 if all(any(low <= value <= high for value in cell) for cell, (low, high) in axes):

@@ -10,17 +10,16 @@ from rover.formats.drawings.model import Drawing, Reference
 from rover.formats.output import size_text
 from rover.formats.packed_drawing import pack
 from rover.geodesy.errors import RoverError
-from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
+from rover.geodesy.frames import CHVRF_HEIGHTS, Frame, looks_swiss
 from rover.geodesy.pack import ModelPack
 from rover.survey.doubts import warning
 from rover.survey.features.stored import Features
 from rover.survey.store import JobStore
 
-LARGEST_DRAWING = 128 * 2**20
 LARGEST_PACKED = 64 * 2**20
 """A tablet holds all of a drawing."""
 
-_REACH = {"lv95": (2_400_000, 1_000_000, 2_900_000, 1_400_000), "lv03": (400_000, 20_000, 900_000, 400_000)}
+_PLANES = ("lv95", "lv03")
 _STAKED_IN = ("ln02", "lhn95", "lhn95-normal", "chvrf", "chvrf-zero-tide")
 
 
@@ -57,12 +56,11 @@ def add_drawing(
 
 def _within_reach(drawing: Drawing, position: str) -> Drawing:
     """A CAD file often has a title block or a legend at 0, 0."""
-    if position not in _REACH:
+    if position not in _PLANES:
         return drawing
 
     def lies_in(frame: str, places: Iterable[Sequence[Any]]) -> bool:
-        west, south, east, north = _REACH[frame]
-        return all(west <= place[0] <= east and south <= place[1] <= north for place in places)
+        return all(looks_swiss(frame, place[0], place[1]) for place in places)
 
     def kept(frame: str) -> Drawing:
         return replace(
@@ -79,7 +77,7 @@ def _within_reach(drawing: Drawing, position: str) -> Drawing:
 
     inside = kept(position)
     if count(drawing) and not count(inside):
-        other = next((frame for frame in _REACH if count(kept(frame))), None)
+        other = next((frame for frame in _PLANES if count(kept(frame))), None)
         advice = f"It looks like {other.upper()}: state that frame." if other else "Export it in LV95, in metres."
         raise RoverError(f"The drawing does not lie in Switzerland in {position.upper()}. {advice}")
     left_out = count(drawing) - count(inside)

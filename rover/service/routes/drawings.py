@@ -8,9 +8,10 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from pydantic import AfterValidator
 
+from rover.formats.drawings.model import LARGEST_DRAWING
 from rover.geodesy.epochs import checked_epoch
 from rover.geodesy.frames import Frame, parse_height
-from rover.office.features.drawings import LARGEST_DRAWING, import_drawing, state_heights
+from rover.office.features.drawings import import_drawing, state_heights
 from rover.service.maps.worker import uploaded
 from rover.service.routes import feature_answers
 from rover.service.routes.common import Id, RequestId, TheService

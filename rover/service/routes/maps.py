@@ -6,8 +6,8 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 
+from rover.formats.drawings.model import LARGEST_DRAWING
 from rover.geodesy.errors import NotFoundError
-from rover.office.features.drawings import LARGEST_DRAWING
 from rover.service.maps import errands
 from rover.service.maps.control_points import control_points_near
 from rover.service.maps.pictures import LARGEST_PICTURE

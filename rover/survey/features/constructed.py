@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import get_args
 
 import numpy as np
 
 from rover.geodesy.frames import Frame
 from rover.geodesy.pack import ModelPack
 from rover.geodesy.transformer import Transformer
-from rover.survey.checks import Assessment, Verdict
+from rover.survey.checks import Assessment, Verdict, worst
 from rover.survey.doubts import Doubt, Weight, no_number, note, warning
 from rover.survey.evaluation import Point, Register
 from rover.survey.features.constructions import Construction, Placed, construct
@@ -105,7 +104,7 @@ def _built(
             findings.append(warning("built_weak", cm=round(sigma * 100, 1), limit=round(limit * 100, 1)))
             verdicts.append("rejected" if sigma > tolerated else "suspect")
     assessment = Assessment(
-        max(verdicts, key=get_args(Verdict).index),
+        worst(verdicts),
         list(dict.fromkeys(findings)),
         [],
         [],
@@ -155,7 +154,7 @@ def _inherited(parents: Sequence[Point], place: Placed) -> Iterator[Doubt]:
 
 def _doubted(point: BuiltPoint, doubt: Doubt) -> BuiltPoint:
     before = point.assessment
-    verdict: Verdict = "rejected" if before.verdict == "rejected" else "suspect"
+    verdict = worst([before.verdict, "suspect"])
     return replace(point, assessment=replace(before, verdict=verdict, findings=[*before.findings, doubt]))
 
 

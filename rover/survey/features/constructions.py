@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from rover.adjustment.earth import swiss_earth
 from rover.geodesy.errors import RoverError
 from rover.survey.records import check_labels
 
@@ -14,7 +15,7 @@ Method: TypeAlias = Literal["distances", "offset", "depth"]
 
 LONGEST_TAPE = 200.0
 
-_EARTH_RADIUS, _NORTH_OF_BERN = 6_378_816.0, 1_200_000.0
+_EARTH = swiss_earth({}, refraction=0.0)
 _SHORTEST_BASE = 0.1
 _NUDGE = 1e-5
 
@@ -68,7 +69,7 @@ def construct(construction: Construction, parents: Sequence[Placed], elevation: 
     if construction.method == "depth":
         return first._replace(h=h, sigma_h=sigma_h)
     second = parents[1]
-    scale = (1 + ((first.n - _NORTH_OF_BERN) / _EARTH_RADIUS) ** 2 / 2) / (1 + elevation / _EARTH_RADIUS)
+    scale = _EARTH.scale(first.n, second.n) / (1 + elevation * _EARTH.curvature)
     given = np.array([0, 0, second.e - first.e, second.n - first.n, *(scale * value for value in construction.lengths)])
     sigmas = np.repeat([first.sigma_position, second.sigma_position, construction.sigma], 2)
     place, *nudged = (_place(construction, *row) for row in (given, *(given + _NUDGE * np.eye(6))))

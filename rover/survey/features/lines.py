@@ -12,7 +12,7 @@ from rover.survey.doubts import Doubt, Weight, warning, weighing
 from rover.survey.evaluation import Point
 from rover.survey.features.codes import Attributes
 from rover.survey.features.points import PointIndex
-from rover.survey.geometry import Polyline, Vertex, flattened, is_closed, signed_area
+from rover.survey.geometry import Polyline, Vertex, bulge_facing, flattened, is_closed, signed_area
 from rover.survey.records import LONGEST_NOTE, check_text
 
 MOST_MEMBERS = 5000
@@ -95,16 +95,9 @@ def _bent(corners: list[tuple[Vertex, bool]]) -> Polyline:
     for at in range(1, len(corners) - 1):
         if corners[at][1]:
             before, on, after = vertices[at - 1 : at + 2]
-            vertices[at - 1] = before._replace(bulge=_bulge(before, on, after))
-            vertices[at] = on._replace(bulge=_bulge(on, after, before))
+            vertices[at - 1] = before._replace(bulge=bulge_facing(before, on, after))
+            vertices[at] = on._replace(bulge=bulge_facing(on, after, before))
     return tuple(vertices)
-
-
-def _bulge(start: Vertex, end: Vertex, third: Vertex) -> float:
-    """From the circle's third point, the chord is seen under half the arc's angle."""
-    to_start, to_end = (complex(each.e - third.e, each.n - third.n) for each in (start, end))
-    seen = to_end * to_start.conjugate()
-    return math.tan(math.atan2(seen.imag, seen.real) / 2) if abs(seen.imag) > 1e-9 else 0.0
 
 
 def _crosses_itself(ring: Polyline) -> bool:

@@ -1,15 +1,14 @@
 """A point's keys. Lines, photos and constructions hold one, so that they follow a point that is renamed or mended."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from firmware_bridge.messages.fix import metres_apart
 from rover.survey.evaluation import Point
 from rover.survey.features.constructions import Construction
 from rover.survey.records import Occupation
 
 _SAME_MARK = 0.5
-_METRES_TO_A_DEGREE = 111_200.0
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,7 +34,7 @@ class PointIndex:
                 measured[point.name] = point
         for gone in deleted:
             heir = measured.get(gone.name)
-            if heir and _apart(gone, heir.occupations[0]) <= _SAME_MARK:
+            if heir and metres_apart(gone, heir.occupations[0]) <= _SAME_MARK:
                 self._points[gone.request] = heir
                 self._keys[id(heir)].append(gone.request)
 
@@ -50,8 +49,3 @@ class PointIndex:
 
     def keys(self, point: Point) -> list[str]:
         return self._keys[id(point)]
-
-
-def _apart(one: Occupation, other: Occupation) -> float:
-    east = (one.lon - other.lon) * math.cos(math.radians(one.lat))
-    return math.hypot(east, one.lat - other.lat) * _METRES_TO_A_DEGREE
