@@ -1,7 +1,6 @@
 """`rover convert` against PROJ's cs2cs: a million rows from ETRS89 to LV95 + LHN95, file to file, on one core."""
 
 import os
-import resource
 import shutil
 import subprocess
 import sys
@@ -10,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measuring import on_one_core, run_command, scratch
+from benchmarks.measuring import children_seconds, on_one_core, run_command, scratch
 from tests.support.outside import SHARED
 from tests.support.processes import ROVER
 
@@ -34,9 +33,9 @@ def write_points(path, header, row, count):
 
 def timed(command, **options):
     """Seconds on the clock and of the processor."""
-    start, used = time.perf_counter(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    start, used = time.perf_counter(), children_seconds()
     subprocess.run(command, check=True, stderr=subprocess.DEVNULL, **options)
-    return time.perf_counter() - start, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - used
+    return time.perf_counter() - start, children_seconds() - used
 
 
 def main():

@@ -20,15 +20,21 @@ def megabytes(process):
     return psutil.Process(process.pid).memory_info().rss / 1e6
 
 
+def children_seconds():
+    """Of the processor, for the children that have ended."""
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def run_command(command):
-    """Seconds, and the peak resident memory in MB."""
-    start, peak = time.perf_counter(), 0.0
+    """Seconds of the processor, and the peak resident memory in MB."""
+    start, peak = children_seconds(), 0.0
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
     while process.poll() is None:
         peak = max(peak, megabytes(process))
         time.sleep(0.02)
     assert process.returncode == 0, process.stderr.read().decode()
-    return time.perf_counter() - start, peak
+    return children_seconds() - start, peak
 
 
 @contextmanager

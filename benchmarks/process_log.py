@@ -23,10 +23,10 @@ def main():
     with scratch() as folder:
         log = write_log(folder / "day.nmea", DAY)
         seconds, memory = process(log, DAY)
-        start = time.perf_counter()
+        start = time.process_time()
         with log.open("rb") as file:
             assert sum(1 for _ in NMEAReader(file)) == 3 * DAY
-        peer = time.perf_counter() - start
+        peer = time.process_time() - start
         print(
             f"One day: {seconds:.1f} s and {memory:.0f} MB, pynmeagps {peer:.0f} s: {peer / seconds:.1f} times as fast"
         )

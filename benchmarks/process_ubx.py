@@ -30,10 +30,10 @@ def main():
     with scratch() as folder:
         log = write_log(folder / "day.ubx", epochs)
         seconds, memory = process(log, epochs)
-        start = time.perf_counter()
+        start = time.process_time()
         with log.open("rb") as file:
             assert sum(1 for _ in UBXReader(file)) == 2 * epochs
-        peer = time.perf_counter() - start
+        peer = time.process_time() - start
     print(
         f"{epochs} epochs: {seconds:.1f} s and {memory:.0f} MB, pyubx2 {peer:.0f} s: {peer / seconds:.1f} times as fast"
     )

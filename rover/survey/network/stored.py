@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rover.survey.checks import Verdict, verdict_of
+from rover.survey.checks import Verdict, verdict_of, worst
 from rover.survey.documents import Documents
 from rover.survey.doubts import Doubt, note, warning
 from rover.survey.evaluation import Point, Register, visits_of
@@ -119,8 +119,7 @@ def _replaced(
     same_system = register.frame.height == stored.height
     converted = [warning("adjusted_elsewhere", frame=stored.frame_name)] if entry.tied and not same_system else []
     new_doubts = [doubt for doubt in of_frame if doubt not in entry.doubts]
-    verdicts: list[Verdict] = ["accepted", "incomplete", "suspect", "rejected"]
-    verdict = max(entry.verdict, verdict_of(new_doubts), key=verdicts.index)
+    verdict = worst([entry.verdict, verdict_of(new_doubts)])
     findings = [note("adjusted"), *entry.doubts, *converted, *new_doubts]
     sigma_h = math.hypot(entry.figures["sigma_h"] or 0.0, 0.0 if entry.tied and same_system else sigma_models)
     if not entry.has_height or math.isnan(third):
