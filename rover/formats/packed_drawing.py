@@ -90,7 +90,7 @@ def pack(drawing: Drawing) -> tuple[bytes, dict[str, Any]]:
     ]
     about = {
         "layers": layers,
-        "bounds": _bounds(vertices[:, :2]),
+        "bounds": _bounds(vertices[:, :2], [first for _, _, first, *_ in _FEATURE.iter_unpack(packer.features)]),
         "heights": [float(heights.min()), float(heights.max())] if len(heights) else None,
     }
     counts = len(packer.features) // _FEATURE.size, len(vertices), len(packer.triangles) // _TRIANGLE_BYTES
@@ -98,9 +98,9 @@ def pack(drawing: Drawing) -> tuple[bytes, dict[str, Any]]:
     return b"".join([header, vertices.tobytes(), packer.features, packer.triangles, packer.details]), about
 
 
-def _bounds(places: NDArray[np.float64]) -> list[float]:
-    """To look at. A cadastre has a few far-off vertices, such as the canton's outline, that would make it a speck."""
-    low, high = np.percentile(places, (5, 95), axis=0, method="nearest")
+def _bounds(places: NDArray[np.float64], firsts: list[int]) -> list[float]:
+    """To look at. A cadastre has a few vast features, such as the canton's outline, that would make it a speck."""
+    low, high = np.percentile(places[firsts], (5, 95), axis=0, method="nearest")
     reach = max(*(high - low), _LEAST_REACH)
     near = places[((places >= low - reach) & (places <= high + reach)).all(axis=1)]
     return [*near.min(axis=0).tolist(), *near.max(axis=0).tolist()]
