@@ -47,7 +47,7 @@ class Database:
     """Rows of journalled tables have an `id` and a `deleted` mark. Nothing is ever erased."""
 
     def __init__(self, path: Path) -> None:
-        self.revision, self._path = 0, path
+        self.revision, self.path = 0, path
         self._lock = threading.RLock()
         self._open: _Open | None = None
         try:
@@ -110,12 +110,12 @@ class Database:
 
     def _explained(self, error: sqlite3.DatabaseError) -> Exception:
         if _shows_damage(error):
-            return damaged(self._path)
+            return damaged(self.path)
         if not isinstance(error, sqlite3.OperationalError):
             return error
         if not self._open:
-            return RoverError(f"The job store {self._path} cannot be read ({error}). Check the disk.")
-        if _is_full(self._path.parent, error):
+            return RoverError(f"The job store {self.path} cannot be read ({error}). Check the disk.")
+        if _is_full(self.path.parent, error):
             return RoverError("Nothing was saved, since the disk is full. Free some space, and try again.")
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             return RoverError("Nothing was saved, since another program is changing the jobs. Try again.")
@@ -126,7 +126,7 @@ class Database:
         try:
             return json.loads(text)
         except (ValueError, TypeError):
-            raise damaged(self._path) from None
+            raise damaged(self.path) from None
 
     def read_blob(self, row: int, start: int, size: int) -> bytes:
         with self._lock:
