@@ -35,7 +35,7 @@ def seconds_to_open(browser, count, visits):
                 page = new_page(browser)
                 page.goto(f"{service.url}/#jobs")
                 page.get_by_text("In use").wait_for()
-                runs.append(page.get_by_role("button", name="Open").evaluate(OPEN_AND_LIST))
+                runs.append(page.get_by_role("button", name="Open", exact=True).evaluate(OPEN_AND_LIST))
                 assert f"P{count - 1}" in page.inner_text(".list")
                 page.context.close()
     return statistics.median(runs)
