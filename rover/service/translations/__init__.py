@@ -1,0 +1,1 @@
+"""The service's English messages in the app's other languages."""
