@@ -1,9 +1,12 @@
 // Requests to the service.
 
 import { prefer, preferences } from "./preferences.js";
-import { t } from "./text.js";
+import { language, t } from "./text.js";
 
 const PATIENCE = 30_000;
+/** The fields of an answer that hold the service's English. */
+const WORDED = ["error", "lines", "notes", "problem"];
+const MOST_REMEMBERED = 2000;
 
 export class ApiError extends Error {
   /** `status` is 0 when no answer came. */
@@ -40,12 +43,54 @@ export async function send(method, path, { query, json, body, patient = Boolean(
   } catch {
     throw new ApiError(t("error.network"), 0);
   }
-  if (response.ok) return response;
-  const { detail } = await response.json().catch(() => ({}));
-  throw new ApiError(response.status === 401 ? t("alarm.unpaired") : (detail ?? response.statusText), response.status);
+  if (response.ok) {
+    await learn(englishNotes(response));
+    return response;
+  }
+  if (response.status === 401) throw new ApiError(t("alarm.unpaired"), 401);
+  const { detail = response.statusText } = await response.json().catch(() => ({}));
+  if (path !== "translations") await learn([detail]);
+  throw new ApiError(known(detail), response.status);
 }
 
-export const api = async (...request) => (await send(...request)).json();
+export async function api(...request) {
+  const answer = await (await send(...request)).json();
+  const fields = WORDED.filter((name) => answer?.[name]);
+  await learn(fields.flatMap((name) => answer[name]));
+  for (const name of fields) answer[name] = Array.isArray(answer[name]) ? answer[name].map(known) : known(answer[name]);
+  return answer;
+}
+
+const translations = new Map();
+const asked = new Set();
+const keyOf = (message) => `${language()} ${message}`;
+const isMessage = (value) => typeof value === "string" && value.includes(" ");
+const known = (value) => (isMessage(value) && translations.get(keyOf(value))) || value;
+
+/** Has the service translate its messages. If it cannot, they stay English. */
+async function learn(values) {
+  if (language() === "en") return;
+  if (translations.size > MOST_REMEMBERED) translations.clear();
+  const messages = [...new Set(values)].filter((value) => isMessage(value) && !translations.has(keyOf(value)));
+  if (!messages.length) return;
+  const keys = messages.map(keyOf);
+  const answer = await api("POST", "translations", { json: { language: language(), messages } }).catch(() => null);
+  answer?.messages.forEach((message, index) => translations.set(keys[index], message));
+}
+
+export async function translate(messages) {
+  await learn(messages);
+  return messages.map(known);
+}
+
+/** For a message of the stream, which is drawn again and again: it is English until its translation has come. */
+export function translated(message) {
+  if (!asked.has(message)) {
+    asked.add(message);
+    learn([message]).then(() => asked.delete(message));
+  }
+  return known(message);
+}
 
 /** For a request that carries its own id, and so may be sent again when the answer is lost. */
 export async function insist(...request) {
@@ -63,7 +108,8 @@ export async function insist(...request) {
 export const newRequestId = () =>
   Array.from(crypto.getRandomValues(new Uint8Array(12)), (byte) => byte.toString(16).padStart(2, "0")).join("");
 
-export const notesOf = (response) => JSON.parse(response.headers.get("Rover-Notes") ?? "[]");
+const englishNotes = (response) => JSON.parse(response.headers.get("Rover-Notes") ?? "[]");
+export const notesOf = (response) => englishNotes(response).map(known);
 
 export async function saveFile(response) {
   const [, name] = response.headers.get("Content-Disposition").match(/filename\*?=(?:UTF-8''|")?([^"]+)/i);

@@ -1,5 +1,6 @@
 // Controls, dialogs and messages.
 
+import { translate } from "./api.js";
 import { h, icon, put } from "./dom.js";
 import { parseNumber, t } from "./text.js";
 
@@ -146,6 +147,9 @@ export function item([title, remark], [value, valueRemark] = [], onclick = null)
   );
 }
 
+/** A file has these in English. On the screen they are messages. */
+const WORDED_COLUMNS = ["status", "warning"];
+
 export function table([header, ...rows]) {
   const line = (tag) => (cells) =>
     h(
@@ -153,7 +157,10 @@ export function table([header, ...rows]) {
       {},
       cells.map((cell) => h(tag, {}, cell)),
     );
-  return h("div.scroll", {}, h("table", {}, line("th")(header), rows.map(line("td"))));
+  const lines = rows.map(line("td"));
+  const worded = lines.flatMap((made) => [...made.cells].filter((_, at) => WORDED_COLUMNS.includes(header[at])));
+  translate(worded.map((cell) => cell.textContent)).then((texts) => worded.forEach((cell, at) => put(cell, texts[at])));
+  return h("div.scroll", {}, h("table", {}, line("th")(header), lines));
 }
 
 const PAGE = 50;
