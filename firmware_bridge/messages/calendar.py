@@ -37,5 +37,7 @@ def checked_day(day: int, given: int | None, clock: float | None, today: int | N
             if abs(known - day - turns * _ROLLOVER_DAYS) <= _YEAR:
                 return day + turns * _ROLLOVER_DAYS, mended if turns else None
     today = now or today
-    recent_if_mended = today is not None and 0 <= today + 1 - (day + _ROLLOVER_DAYS) <= _RECENT
+    recent_if_mended = today is not None and any(
+        0 <= today + 1 - (day + shift) <= _RECENT for shift in (_ROLLOVER_DAYS, -_ROLLOVER_DAYS)
+    )
     return day, Rollover.SUSPECTED if recent_if_mended else None

@@ -39,6 +39,8 @@ class Form:
     talker: bytes = b""
     zero_separation: bool = False
     """Its altitude may be ellipsoidal, or above a sea level that it does not tell."""
+    foreign_separation: bool = False
+    """No geoid lies so far above WGS84 in Switzerland."""
 
     @property
     def step_h(self) -> float:
@@ -69,11 +71,23 @@ EXACT = Form("", ellipsoidal=True)
 
 
 class Rollover(StrEnum):
-    """GPS counts 1024 weeks and begins again, and old firmware then dates everything 19.6 years early."""
+    """GPS counts 1024 weeks and begins again, and old firmware then is 19.6 years off."""
 
     MENDED_BY_USER = "mended_by_user"
     MENDED_BY_CLOCK = "mended_by_clock"
     SUSPECTED = "suspected"
+
+
+class Jump(NamedTuple):
+    """Of the height, from one fixed epoch to the next."""
+
+    rise: float
+    across: float
+    """Metres on the ground, beyond what the pace before explains."""
+    after_gap: bool = False
+    """The fix was lost in between, for long enough to climb."""
+    undoes: bool = False
+    """It took the height back to where it was before another."""
 
 
 class Signs(NamedTuple):
@@ -84,14 +98,12 @@ class Signs(NamedTuple):
     rollover: Rollover | None = None
     tip_apart: bool = False
     """The receiver sends its pole's tip in a sentence of its own, so the position is the antenna's."""
-    jump: float = 0.0
-    """The last time that the height jumped from one epoch to the next, it was by so many metres."""
-    jumped_back: bool = False
-    """That jump undid the one before it."""
-    jumped_in_place: bool = False
-    """The position stayed where it was."""
+    jumps: tuple[Jump, ...] = ()
+    """Those so far that still stand."""
     at_jump: bool = False
-    """This is the first epoch after it."""
+    """This is the first epoch after the last of them."""
+    jumps_ahead: tuple[Jump, ...] = ()
+    """Those that come later, which only a log's reader knows."""
     discord: float = 0.0
     """Metres to another fixed position of the same instant, where rounding does not explain them."""
 

@@ -1,6 +1,7 @@
 """Joins what a receiver says about each instant into one dated fix, for live streams and logs alike."""
 
 from collections.abc import Callable, Sequence
+from math import remainder
 from typing import Any
 
 from firmware_bridge.messages import forms
@@ -8,10 +9,12 @@ from firmware_bridge.messages.calendar import checked_day, clock_is_set, nearest
 from firmware_bridge.messages.decoder import Decoder, Tally
 from firmware_bridge.messages.epochs import Epochs
 from firmware_bridge.messages.fix import EXACT, PLAIN, Fix, Form, Quality, Sigmas, Tip
-from firmware_bridge.messages.tilt import Jumps, Tips
+from firmware_bridge.messages.jumps import Jumps
+from firmware_bridge.messages.padding import NOISE, STEP, Padding
+from firmware_bridge.messages.tilt import Tips
 
 _EPOCHS_BEFORE_CLOCK = 3
-# A log's first epochs are kept back, since a datum or a tip that it mentions only now and then holds for them too.
+# A log's first epochs are kept back, since a sign that shows only now and then holds for them too.
 _OPENING = 300
 _OPEN_FOR_TIPS = 12
 _FIXED = Quality.FIXED  # looking an enum's member up is slow
@@ -30,10 +33,14 @@ class FixJoiner:
         *,
         first_day: int | None = None,
         backdate: bool = False,
+        as_live: bool = False,
         tally: Tally | None = None,
         today: int | None = None,
     ) -> None:
-        """`first_day` dates a stream that has no date. With `backdate`, fixes wait until the stream's date is known."""
+        """`first_day` dates a stream that has no date. With `backdate`, fixes wait until the stream's date is known.
+
+        They then also learn of signs that show later, unless they are to be `as_live`.
+        """
         self.tally = tally or Tally()
         self.latest: Fix | None = None
         self.on_latest: Callable[[Fix], None] | None = None
@@ -46,6 +53,7 @@ class FixJoiner:
         """POSIX time now, which the owner of a live stream keeps current."""
         self.epochs = Epochs(first_day, backdate, self._closing)
         self._first_day, self._backdate, self._today = first_day, backdate, today
+        self._looks_back = backdate and not as_live
         self._decoder = Decoder(self)
         self._positions = 0
         self._newest = self._previous = Fix()
@@ -57,16 +65,17 @@ class FixJoiner:
         self._sigma_time = 0.0
         self._outvoted: bytes | None = None
         self._dop: tuple[bool, float, float] | None = None
-        self._resolution, self._jumps = forms.Resolution(), Jumps()
+        self._resolution, self._padding, self._jumps = forms.Resolution(), Padding(), Jumps()
         self._tips: Tips | None = None
 
     def feed(self, frames: Sequence[bytes]) -> list[Fix]:
         self._decoder.feed(frames)
-        return [] if self._backdate and self._positions < _OPENING else self._take_complete()
+        return [] if self._looks_back else self._take_complete()
 
     def finish(self) -> list[Fix]:
         """The stream has ended: the fixes that were still open or waiting."""
         self.epochs.close_all()
+        self._look_back()
         return self._take_complete()
 
     def _take_complete(self) -> list[Fix]:
@@ -81,11 +90,14 @@ class FixJoiner:
             self.epochs.discard(fix)
             self.tally.repeated, self.repeats = self.tally.repeated + 1, self.repeats + 1
             return
-        if fix.form not in self._resolution.steady:
-            fix.form = self._resolution.judged(fix.form)
+        is_round = -NOISE < remainder(fix.altitude or 0.0, STEP) < NOISE
+        if is_round or self._padding.runs or fix.form not in self._resolution.steady:
+            self._judge(fix)
         self._awaited = None if previous.form is self._first_form else previous.form
         self._previous, self._newest, self._first_form = previous, fix, fix.form
         self._positions += 1
+        if self._positions == _OPENING:
+            self._look_back()
         self.repeats, fix.context = 0, self.context
         if second is not None:
             self._inherit(fix, second)
@@ -104,8 +116,7 @@ class FixJoiner:
             forms.adopt(fix, other)
             self.take_first_position(fix)
             return fix
-        if other.form not in self._resolution.steady:
-            other.form = self._resolution.judged(other.form)
+        self._judge(other)
         if other.form.name == fix.form.name and (other.lat is None) == (fix.lat is None):
             self.tally.repeated += other.form.name != "GNS"  # it may come once for each constellation
             self.repeats += 1
@@ -165,7 +176,18 @@ class FixJoiner:
 
     def _opening(self) -> list[Fix]:
         epochs = self.epochs
-        return epochs.complete + epochs.undated + epochs.open if self._positions < _OPENING else [self._newest]
+        return epochs.complete + epochs.undated + epochs.open if self._looks_back else [self._newest]
+
+    def _look_back(self) -> None:
+        if self._looks_back:
+            self._padding.look_back()
+            self._jumps.look_back(self._opening())
+            self._looks_back = False
+
+    def _judge(self, fix: Fix) -> None:
+        if fix.form not in self._resolution.steady:
+            fix.form = self._resolution.judged(fix.form)
+        self._padding.judge(fix)
 
     def _sign(self, earlier: list[Fix], **signs: Any) -> None:
         """For the fixes to come, and for these."""
@@ -173,11 +195,6 @@ class FixJoiner:
         for fix in earlier:
             fix.signs = fix.signs._replace(**signs)
         self.updates += 1
-
-    def _sign_jump(self, metres: float, back: bool, in_place: bool) -> None:
-        if metres < 0 and not self._signs.jump and self._backdate:  # a log began on the upper side of it
-            self._sign(self._opening(), jump=round(-metres, 2), jumped_back=True)
-        self._sign([], jump=round(metres, 2), jumped_back=back, jumped_in_place=in_place)
 
     def _inherit(self, fix: Fix, second: float) -> None:
         previous = self._previous
@@ -216,9 +233,10 @@ class FixJoiner:
             self._publish(self._held.pop(0))
 
     def _publish(self, fix: Fix) -> None:
-        discord, at_jump = fix.signs.discord, fix.quality is _FIXED and self._jumps.changed_by(fix)
-        if at_jump:
-            self._sign_jump(*self._jumps.last)
+        discord, at_jump = fix.signs.discord, False
+        if fix.quality is _FIXED and self._jumps.changed_by(fix):
+            self._sign([], jumps=self._jumps.standing)
+            at_jump = self._jumps.is_at(fix)
         fix.signs = self._signs._replace(discord=discord, at_jump=at_jump) if discord or at_jump else self._signs
         if self._tips and fix.second_of_day is not None:
             fix.tip = self._tips.at(fix.second_of_day)

@@ -43,6 +43,8 @@ _MINUTE_STARTS = {b"%02d%02d" % divmod(minute, 60): minute * 60.0 for minute in 
 _SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
 _NO_FIX = Quality.NONE
 _METRES = (b"M", b"", b"m")
+# Metres. The geoid is 45 to 55 m up in Switzerland, and receivers' tables of it are crude.
+_SWISS_SEPARATIONS = 35.0, 65.0
 # A receiver with no almanac counts from 1980, when GPS began.
 _FIRST_REAL_YEAR = 1990
 
@@ -107,7 +109,9 @@ def _circumstances(
     if not -200.0 < (separation or 0.0) < 200.0:
         raise ValueError("not a separation")
     steps = _step(altitude), _step(separation_text) if separation else 0.0
-    return satellites, hdop, age, separation, _form(address, max(lat_length - len("ddmm."), 0), *steps, separation == 0)
+    foreign = bool(separation) and not _SWISS_SEPARATIONS[0] <= (separation or 0.0) <= _SWISS_SEPARATIONS[1]
+    form = _form(address, max(lat_length - len("ddmm."), 0), *steps, separation == 0, foreign)
+    return satellites, hdop, age, separation, form
 
 
 def _step(number: bytes) -> float:
@@ -115,15 +119,19 @@ def _step(number: bytes) -> float:
 
 
 @lru_cache(maxsize=256)  # forms are compared by identity
-def _form(address: bytes, of_minutes: int, step_altitude: float, step_separation: float, zero: bool) -> Form:
+def _form(
+    address: bytes, of_minutes: int, step_altitude: float, step_separation: float, zero: bool, foreign: bool
+) -> Form:
     position, name = METRES_PER_DEGREE / 60 * 10.0**-of_minutes, address[3:].decode()
-    return Form(name, position, step_altitude, step_separation, name == "GGK", address[1:3], zero and name != "GGK")
+    is_ggk = name == "GGK"
+    return Form(name, position, step_altitude, step_separation, is_ggk, address[1:3], zero and not is_ggk, foreign)
 
 
 def read_gga(fields: list[bytes], fix: Fix) -> None:
     quality, count = _GGA_QUALITY.get(fields[6]), len(fields)
     if quality is None or count > 16 or fields[10] not in _METRES or fields[12] not in _METRES:
-        raise UnitError if fields[10].upper() in (b"F", b"FT") else ValueError("not a GGA in metres")
+        in_feet = {unit.upper() for unit in fields[10:13:2]} & {b"F", b"FT"}
+        raise UnitError if in_feet else ValueError("not a GGA in metres")
     read_position(fields, fix, quality, fields[GGA_SEPARATION], fields[13] if count > 13 else b"")
 
 

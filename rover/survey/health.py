@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from firmware_bridge.messages.fix import Quality
+from firmware_bridge.messages.fix import Fix, Quality
 from firmware_bridge.receivers.health import Health
 from firmware_bridge.receivers.profile import Need
 from rover.survey.doubts import Doubt, no_number, note, warning
@@ -18,6 +18,10 @@ _OF_LACK = {
 }
 
 
+def _is_near_switzerland(fix: Fix) -> bool:
+    return 45.5 < (fix.lat or 0.0) < 48.1 and 5.5 < (fix.lon or 0.0) < 11.0
+
+
 def findings(health: Health, setup: Setup) -> list[Doubt]:
     fix, lacking = health.fix, health.lacking
     if Need.POSITION in lacking:
@@ -26,6 +30,8 @@ def findings(health: Health, setup: Setup) -> list[Doubt]:
         return [no_number("in_feet")]
     # Rounding is worth knowing about before the first fixed solution.
     found = list(doubts_of(replace(fix, quality=Quality.FIXED), setup)) if fix else [note("not_judged")]
+    if fix and not _is_near_switzerland(fix):
+        found = [doubt for doubt in found if doubt.code != "foreign_separation"]
     if fix and fix.altitude is not None and fix.separation is None and not setup.altitude_is_ellipsoidal:
         found.append(no_number("no_separation"))
     if fix and fix.signs.tip_apart:

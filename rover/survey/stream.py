@@ -1,16 +1,21 @@
 """What a receiver's stream shows about a fix, as doubts, and which point of the pole the fix is about."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
-from firmware_bridge.messages.fix import EXACT, PLAIN, Fix, Form, Quality, Rollover, Signs, metres_apart
+from firmware_bridge.messages.fix import EXACT, PLAIN, Fix, Form, Jump, Quality, Rollover, Signs, metres_apart
 from rover.survey.doubts import Doubt, no_number, note, warning
 from rover.survey.setup import Setup
 
 # Metres. Smaller steps add nothing to a sigma that is stated in millimetres.
 _NEGLIGIBLE_STEP = 0.005
 _FARTHEST_TIP, _TIP_AGREES = 8.0, 0.04
+# Metres that a plumb pole's ends are apart on the ground, and the poles that most surveyors carry.
+_PLUMB, _USUAL_POLES = 0.3, (1.2, 3.0)
+# As a tangent: about 30 degrees, beyond which few tilt sensors work.
+_STEEPEST_LEAN = 0.6
 # Beside these, a decimetre of rounding is lost in the sigma.
 _PRECISE = (Quality.FIXED, Quality.FLOAT, Quality.PPP)
 _OF_ROLLOVER = {
@@ -55,7 +60,9 @@ def doubts_of(fix: Fix, setup: Setup) -> tuple[Doubt, ...]:
     if uses_tip(fix, setup):
         tip = point_of(fix, setup)
         # A jump of the antenna says nothing about a tip that has its own status.
-        return (_NO_TIP,) * (tip is fix) + _shown(tip.form, fix.signs._replace(jump=0.0), fix.quality, setup)
+        return (_NO_TIP,) * (tip is fix) + _shown(
+            tip.form, fix.signs._replace(jumps=(), jumps_ahead=()), fix.quality, setup
+        )
     return _shown(fix.form, fix.signs, fix.quality, setup) + (warning("tip_differs"),) * _tip_differs(fix, setup)
 
 
@@ -82,6 +89,8 @@ def _of_form(form: Form, quality: Quality | None, setup: Setup) -> Iterator[Doub
         yield no_number("sea_level")
     elif form.zero_separation and not setup.altitude_is_ellipsoidal:
         yield warning("zero_separation")
+    elif form.foreign_separation:
+        yield warning("foreign_separation")
 
 
 def _of_signs(signs: Signs, setup: Setup) -> Iterator[Doubt]:
@@ -91,21 +100,30 @@ def _of_signs(signs: Signs, setup: Setup) -> Iterator[Doubt]:
         yield _OF_ROLLOVER[signs.rollover]
     if signs.discord:
         yield warning("two_positions")
-    if not _is_a_pole(abs(signs.jump), setup):
-        return
-    metres = f"{abs(signs.jump):.1f}"
-    if not setup.tilt_compensated:
-        if signs.jumped_in_place and (signs.jump < 0 or not signs.jumped_back):
-            yield warning("height_jumped", metres=metres)
-    elif signs.jump > 0:
-        yield warning("tilt_dropped", metres=metres)
-    elif signs.at_jump and not signs.jumped_back:
-        yield warning("tilt_began", metres=metres)
+    yield from _of_jumps(signs, setup)[:1]
 
 
-def _is_a_pole(metres: float, setup: Setup) -> bool:
-    """A compensating receiver has its own idea of the pole's length, so there any length may be it."""
+def _of_jumps(signs: Signs, setup: Setup) -> list[Doubt]:
+    """The most telling first."""
+    behind, ahead = ([jump for jump in jumps if _is_a_pole(jump, setup)] for jumps in (signs.jumps, signs.jumps_ahead))
     if setup.tilt_compensated:
-        return metres > 0
-    length = (setup.pole or 0.0) + setup.antenna_offset
-    return metres > 0 and 0.8 * length <= metres <= length + 0.15
+        found = [("tilt_dropped", jump) for jump in behind if jump.rise > 0]
+        found += [("tilt_dropped", jump) for jump in ahead if jump.rise < 0]
+        found += [("tilt_began", jump) for jump in behind if signs.at_jump and jump is signs.jumps[-1]]
+    else:  # the lower side of a jump would be the tip's, and nothing shows that the upper side is the antenna's
+        suspects = [jump for jump in behind if not jump.undoes] + [jump for jump in ahead if jump.rise > 0]
+        found = [("height_jumped", jump) for jump in suspects]
+    return [warning(code, metres=f"{abs(jump.rise):.1f}") for code, jump in found]
+
+
+def _is_a_pole(jump: Jump, setup: Setup) -> bool:
+    """Rather than a wall that was climbed."""
+    rise, entered = abs(jump.rise), (setup.pole or 0.0) + setup.antenna_offset
+    if not setup.tilt_compensated:
+        least, most = _USUAL_POLES if setup.pole is None else (0.8 * entered, entered + 0.15)
+        return jump.across < _PLUMB and not jump.after_gap and least <= rise <= most
+    # A compensating receiver has its own idea of the pole's length, so the entered one is only a hint.
+    length = math.hypot(rise, jump.across)
+    if setup.pole and 0.9 * entered <= length <= entered + 0.15:
+        return True
+    return length >= _USUAL_POLES[0] and jump.across <= _STEEPEST_LEAN * rise

@@ -117,10 +117,10 @@ def test_a_receiver_that_adds_the_pole_again_has_it_subtracted(rover):
     assert float(rows[0]["h"]) == pytest.approx(677.524, abs=5e-4)
 
 
-@pytest.mark.parametrize("options", [["--tilt"], ["--tilt", "--pole", 2], ["--pole", 2]])
-def test_compensation_that_drops_out_is_warned_of_from_then_on(rover, options):
+@pytest.mark.parametrize("options", [["--tilt"], ["--tilt", "--pole", 2], ["--pole", 2], []])
+def test_compensation_that_drops_out_is_warned_of_wherever_the_height_may_be_wrong(rover, options):
     rows = rover("process", log("15"), *options).rows
-    assert ["jumped" in row["warning"] for row in rows] == [False] * 12 + [True] * 12
+    assert ["jumped" in row["warning"] for row in rows] == ["--tilt" not in options] * 12 + [True] * 12
 
 
 def test_compensation_that_sets_in_casts_doubt_on_what_came_before(rover, file):

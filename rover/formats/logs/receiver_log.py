@@ -28,9 +28,11 @@ _BATCH = 2000
 class _Stream:
     """One unbroken run of a receiver's bytes."""
 
-    def __init__(self, summary: Summary, first_day: int | None, context: Stretch | None) -> None:
+    def __init__(self, summary: Summary, first_day: int | None, context: Stretch | None, recorded: bool = True) -> None:
         self.framer = Framer(summary.damage)
-        self.joiner = FixJoiner(first_day=first_day, backdate=True, tally=summary.tally, today=int(time.time() // DAY))
+        self.joiner = FixJoiner(
+            first_day=first_day, backdate=True, as_live=recorded, tally=summary.tally, today=int(time.time() // DAY)
+        )
         self._has_rover = False
         self.joiner.context = context
         self._first_day = first_day
@@ -96,7 +98,7 @@ def _stretches(fixes: list[Fix], summary: Summary) -> Iterator[Stretch]:
 
 
 def read_receiver_log(source: Input, setup: Setup, first_day: int | None, summary: Summary) -> Iterator[Stretch]:
-    stream = _Stream(summary, first_day, Stretch((), setup, source.name))
+    stream = _Stream(summary, first_day, Stretch((), setup, source.name), recorded=False)
     rtcm_before = False
     for chunk in source.chunks:
         rtcm_now = RTCM_START in chunk

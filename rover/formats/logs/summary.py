@@ -10,6 +10,7 @@ from firmware_bridge.messages.framer import Damage
 _WHY_UNUSABLE = {
     ("GGQ",): "Leica's GGQ does not say whether its height is ellipsoidal or above a geoid: turn on GGA",
     ("LLQ",): "LLQ is in a local grid and height system that it does not name: turn on GGA",
+    ("GNGGAH", "GPGGAH"): "GGAH is the position of a second antenna: turn on GGA",
     ("FMI",): "GPFMI is a tilt sensor's attitude, with no position: turn on GGA",
     ("NAV-HPPOSLLH",): "NAV-HPPOSLLH has no date and no kind of fix: turn on NAV-PVT as well",
     ("RXM-RAWX", "MeasEpoch", "Meas3Ranges"): "it holds raw observations, not positions: use `rover baseline`",
@@ -67,6 +68,8 @@ class Summary:
         frames = self.tally.frames
         if self.tally.repeated > 3 * self.epochs > 0:
             return ["the time in its positions stands still: restart the receiver"]
+        if not self.epochs and frames["GGK"] and self.tally.malformed > self.tally.in_feet:
+            return ["its GGK is malformed, or has no EHT before its height and so no ellipsoidal one: turn on GGA"]
         if self.epochs or frames.keys() & POSITIONS:
             return []
         return [why for names, why in _WHY_UNUSABLE.items() if frames.keys() & names][:2]

@@ -211,18 +211,21 @@ def test_the_real_tilt_logs():
 @pytest.mark.parametrize(
     ("heights", "jumps"),
     [
-        ([0, 0, 2, 2, 0, 0], [0, 0, 2, 2, -2, -2]),
+        ([0, 0, 2, 2, 0, 0], [0, 0, 2, 2, 0, 0]),
         ([0, 0, 1, 2, 3, 3], [0, 0, 1, 0, 0, 0]),
         ([0, 0, 0.3, 0.3, 30, 30], [0] * 6),
     ],
 )
 def test_a_jump_is_sudden_and_of_a_poles_length(heights, jumps):
-    assert [fix.signs.jump for fix in join(*(gga(at(n), h=H + h) for n, h in enumerate(heights)))] == jumps
+    assert [
+        sum(jump.rise for jump in fix.signs.jumps)
+        for fix in join(*(gga(at(n), h=H + h) for n, h in enumerate(heights)))
+    ] == jumps
 
 
 def test_another_mark_or_a_later_time_is_no_jump():
-    assert not join(stay(0, 2), stay(2, 1, h=H + 2, lat=LAT + 1e-4))[-1].signs.jump
-    assert not join(stay(0, 2), stay(600, 1, h=H + 2))[-1].signs.jump
+    assert not join(stay(0, 2), stay(2, 1, h=H + 2, lat=LAT + 1e-4))[-1].signs.jumps
+    assert not join(stay(0, 2), stay(600, 1, h=H + 2))[-1].signs.jumps
 
 
 def test_feet_and_missing_checksums_are_counted_as_such():
