@@ -38,9 +38,14 @@ ITALIAN_FRAMES = {"LV95": "MN95", "LV03": "MN03", "LHN95": "RAN95", "LN02": "LF0
             "Some new words. 12 names begin with 0. Die Datei ist leer.",
         ),
         (
-            "body.pole: Input should be less than or equal to 10; body.name: Field required",
+            "  note: a.gz cannot be read (some library's words).",
             "de",
-            "body.pole: darf höchstens 10 sein; body.name: Angabe fehlt",
+            "  Hinweis: a.gz ist nicht lesbar (some library's words).",
+        ),
+        (
+            "body.antenna.pole: Input should be less than or equal to 10; body.name: Field required",
+            "de",
+            "Stab: darf höchstens 10 sein; body.name: Angabe fehlt",
         ),
     ],
 )

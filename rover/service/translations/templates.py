@@ -33,7 +33,8 @@ class Template:
 
 
 def _entries() -> Iterator[list[str]]:
-    # Ours follows the source, where null marks a string that is no message. The others are Python's and libraries'.
+    # Ours follows the source, where null marks a string that is no message. The others are put together at run
+    # time, or come from Python and the libraries.
     for name in "ours.json", "others.json":
         entries = json.loads((files("rover.service.translations") / name).read_bytes())
         yield from ([english, *translations] for english, translations in entries.items() if translations)

@@ -27,7 +27,7 @@ class _Reading(NamedTuple):
     awkwardness: int
     """Between equals: a sentence's end is a likely place to part, and a comma is not."""
     text: str
-    has_prose_left: bool
+    is_unknown_prose: bool = False
 
 
 def translate(message: str, language: str) -> str:
@@ -71,7 +71,7 @@ class _Line:
                     head.letters_left + tail.letters_left,
                     head.awkwardness + tail.awkwardness + (not _SENTENCE_END.search(self._text, before - 1, after)),
                     head.text + self._text[before:after] + tail.text,
-                    head.has_prose_left or tail.has_prose_left,
+                    head.is_unknown_prose or tail.is_unknown_prose,
                 )
 
     def _whole(self, start: int, end: int) -> _Reading:
@@ -95,9 +95,8 @@ class _Line:
     def _by_template(self, template: Template, start: int, end: int) -> Iterator[_Reading]:
         for spans in self._values(template.literals, start, end):
             values = [self.read(*span) for span in spans]
-            has_prose_left = any(value.has_prose_left for value in values)
             # "{0} to {1}" also fits a sentence that we do not know, and a name such as "Brig to Visp".
-            if values and template.letters <= _FEW_LETTERS and has_prose_left:
+            if template.letters <= _FEW_LETTERS and any(value.is_unknown_prose for value in values):
                 continue
             if values and template.letters <= _ONE_WORD and not _DATA.search(self._text, start, end):
                 continue
@@ -106,7 +105,6 @@ class _Line:
                 sum(value.letters_left for value in values),
                 sum(value.awkwardness for value in values) + 2 * sentence_ends,
                 template.filled(self._language, [value.text for value in values]),
-                has_prose_left,
             )
 
     def _values(self, literals: list[str], start: int, end: int) -> Iterator[list[Span]]:
