@@ -28,6 +28,8 @@ from rover.survey.stretch import Stretch
 _TRAVELLING = frozenset(("antenna_radome", "base_agnes", "one_frequency", "overridden", "computed_again"))
 _MOST_PLOTTED = 240
 _DISAGREEING_SIGMAS = 3.5
+# Stays further apart in time are occupations in their own right, which a job's checks compare.
+_ONE_VISIT = 1800.0
 
 
 def travelling(doubts: Sequence[Doubt]) -> tuple[Doubt, ...]:
@@ -119,4 +121,21 @@ def compared(baselines: Sequence[Baseline]) -> list[Baseline]:
                 said[own].append(note("bases_agree", name=other.base.name, **values))
             elif other.result.fixed or not baselines[own].result.fixed:
                 said[own].append(warning("bases_disagree", name=other.base.name, **values))
+    return [replace(b, reasons=[*b.reasons, *doubts]) for b, doubts in zip(baselines, said, strict=True)]
+
+
+def with_marks_compared(baselines: Sequence[Baseline]) -> list[Baseline]:
+    """Stays that follow each other over one spot must give it one height, or an antenna height is wrong."""
+    said: list[list[Doubt]] = [[] for _ in baselines]
+    for (i, first), (j, second) in combinations(enumerate(baselines), 2):
+        pause = max(b.session.rover.start for b in (first, second)) - min(b.session.rover.end for b in (first, second))
+        if first.base is not second.base or pause > _ONE_VISIT or not (first.result.fixed and second.result.fixed):
+            continue
+        poles = first.site.setup.drop, second.site.setup.drop
+        apart = np.abs(offset(shifted(first.position, up=-poles[0]), shifted(second.position, up=-poles[1])))
+        beyond = apart > _DISAGREEING_SIGMAS * np.hypot(first.result.sigmas, second.result.sigmas)
+        if beyond[2] and not beyond[:2].any():
+            for own in i, j:
+                values = {"first": f"{poles[0]:.3f}", "second": f"{poles[1]:.3f}", "metres": f"{apart[2]:.3f}"}
+                said[own].append(warning("pole_contradicted", **values))
     return [replace(b, reasons=[*b.reasons, *doubts]) for b, doubts in zip(baselines, said, strict=True)]

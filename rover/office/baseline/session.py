@@ -1,5 +1,6 @@
 """One rover against one base over one stretch of time, set up for RTKLIB to run on, whole or in parts."""
 
+import copy
 import math
 import statistics
 from collections.abc import Callable, Mapping, Sequence
@@ -123,6 +124,12 @@ class Session:
     @property
     def removes_ionosphere(self) -> bool:
         return self.options["pos1-ionoopt"] in ("est-stec", "dual-freq")
+
+    def without(self, satellites: Sequence[str]) -> "Session":
+        fewer = copy.copy(self)
+        excluded = {"pos1-exclsats": " ".join([*self.chosen.get("pos1-exclsats", "").split(), *satellites])}
+        fewer.options, fewer.chosen = self.options | excluded, self.chosen | excluded
+        return fewer
 
     def run(self, part: Observations, *, backward: bool = False, fixing: bool = True) -> list[Estimate]:
         (self._runner.folder / "run.atx").write_text(self._antex())

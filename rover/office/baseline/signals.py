@@ -35,8 +35,9 @@ class Signals:
     """RINEX's digits, by the letter of the constellation."""
     satellites: float
     """Seen by both, on average."""
-    dual_share: float
-    """The part of them that both saw on more than one frequency."""
+    dual: float
+    """Seen by both on more than one frequency, on average."""
+    never_dual: list[str]
     ionosphere: float | None
     """How fast the stations' difference in delay on L1 wandered, in metres per root of a second."""
 
@@ -56,8 +57,9 @@ def common_signals(rover: Observations, base: Observations, systems: Collection[
     """Judged by the observations, since a header also lists what a receiver never tracked."""
     pairs = _sampled(rover, base)
     samples = [_differences(rover.phases(ours), base.phases(theirs), systems) for ours, theirs in pairs]
-    seen = [(satellite[0], bands) for sample in samples for satellite, bands in sample.items()]
-    counts = Counter((system, band) for system, bands in seen for band in bands)
+    seen = [(satellite, bands) for sample in samples for satellite, bands in sample.items()]
+    dual = [satellite for satellite, bands in seen if len(bands) > 1]
+    counts = Counter((satellite[0], band) for satellite, bands in seen for band in bands)
     used = {
         system: bands
         for system, known in _BANDS.items()
@@ -66,7 +68,8 @@ def common_signals(rover: Observations, base: Observations, systems: Collection[
     return Signals(
         used,
         len(seen) / max(len(samples), 1),
-        sum(len(bands) > 1 for _, bands in seen) / max(len(seen), 1),
+        len(dual) / max(len(samples), 1),
+        sorted({satellite for satellite, _ in seen} - set(dual)),
         _wander([ours.time for ours, _ in pairs], samples),
     )
 

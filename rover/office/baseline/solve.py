@@ -13,7 +13,7 @@ from rover.office.baseline.campaign import Campaign
 from rover.office.baseline.delivery import Piece
 from rover.office.baseline.geometry import local_axes
 from rover.office.baseline.planning import NO_SOLUTION, NoOverlapError
-from rover.office.baseline.results import Baseline, compared, setup_of, travelling
+from rover.office.baseline.results import Baseline, compared, setup_of, travelling, with_marks_compared
 from rover.office.baseline.session import Session
 from rover.office.baseline.sites import (
     Site,
@@ -79,7 +79,7 @@ def solve_sites(
     unused = NoOverlapError("It has no observations, or hardly any, for the rover's time.")
     if sites and not campaign.bases_are_recorded:
         failures.errors += [(f"The base {base.name}", unused) for base in campaign.bases if base.name not in used]
-    return baselines
+    return with_marks_compared(baselines)
 
 
 def _serving(site: Site, bases: Sequence[Base]) -> list[Base]:
@@ -108,6 +108,10 @@ def _static(campaign: Campaign, site: Site, base: Base, progress: _Progress) -> 
     hear = progress.of(len(site.observations.epochs), static.PASSES)
     session, reasons = campaign.planner.plan(site.observations, base, True, hear)
     result = static.solve_static(session)
+    if result and not (result.fixed or result.contradicted) and (dispensable := session.strategy.dispensable):
+        fewer = session.without(dispensable)
+        if (again := static.solve_static(fewer)) and again.fixed:
+            session, result, reasons = fewer, again, [*reasons, note("fixed_without", names=" ".join(dispensable))]
     if not (result and (result.fixed or result.contradicted)):
         result = _carried(campaign, session, base) or result
     if result is None:

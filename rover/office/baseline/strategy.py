@@ -12,6 +12,8 @@ from rover.survey.doubts import Doubt, note, warning
 _NEAR = 2_000.0
 # Beyond this, one frequency leaves the ionosphere free to move a result by more than its sigma says.
 _FAR_FOR_ONE_FREQUENCY = 10_000.0
+# Satellites with two frequencies: enough to show the ionosphere's slope in both directions, and to fix on their own.
+_DUAL_FOR_IONOSPHERE, _DUAL_FOR_FIX = 3, 5
 # Metres per root of a second, over 10 km: the calmest, what is assumed unmeasured, and a storm.
 _CALM, _USUAL, _STORM = 0.0002, 0.001, 0.005
 _IONOSPHERE_MARGIN, _IONOSPHERE_MEMORY = 1.5, 1200.0
@@ -35,7 +37,12 @@ class Strategy:
 
     @property
     def estimates_ionosphere(self) -> bool:
-        return self.length > _NEAR and self.signals.dual_share >= 0.5
+        return self.length > _NEAR and self.signals.dual >= _DUAL_FOR_IONOSPHERE
+
+    @property
+    def dispensable(self) -> list[str]:
+        """Satellites with one frequency, whose ionosphere is only guessed, where the others can fix without them."""
+        return self.signals.never_dual if self.estimates_ionosphere and self.signals.dual >= _DUAL_FOR_FIX else []
 
     @property
     def modelled_height_sigma(self) -> float:

@@ -65,13 +65,25 @@ def _static(
         if missing:
             raise RoverError("\n".join(missing))
     engine = campaign.planner.engine.name
+    shared = _shared_notes(baselines)
+    if shared:
+        solved.notes += [f"For all {len(baselines)} baselines:", *_worded(shared)]
     for baseline in baselines:
         solved.stretches.append(baseline.stretch)
         solved.occupations.append(made := baseline.occupation(campaign.pack.identity))
         solved.records.append(baseline.record(engine))
-        solved.notes += [_headline(baseline, made, engine), *_worded(baseline.reasons)]
+        own = [reason for reason in baseline.reasons if reason not in shared]
+        solved.notes += [_headline(baseline, made, engine), *_worded(own)]
     solved.notes += missing
     solved.complete = not missing and all(baseline.result.fixed for baseline in baselines)
+
+
+def _shared_notes(baselines: Sequence[Baseline]) -> list[Doubt]:
+    """A day has dozens of baselines, and what is repeated under each would bury their warnings."""
+    if len(baselines) < 2:
+        return []
+    notes = (reason for reason in baselines[0].reasons if reason.weight is Weight.NOTE)
+    return [reason for reason in notes if all(reason in baseline.reasons for baseline in baselines)]
 
 
 def _headline(baseline: Baseline, made: Occupation, engine: str) -> str:

@@ -37,10 +37,25 @@ def test_22_km_under_a_lively_ionosphere_with_sp3_alone(pasa, each_engine):
     assert all(words in ran.err for words in ("ionosphere is estimated", "SP3", "L1+L2+L5", "Galileo is left out"))
 
 
-def test_a_rover_with_l1_and_l5_is_processed_on_both(pasa):
-    def without_l2(content):
-        return content.replace(b"C2S L2S D2S S2S C2W", b"C9S L9S D9S S9S C9W").replace(b"L2W D2W S2W", b"L9W D9W S9W")
+def without_l2(content):
+    return content.replace(b"C2S L2S D2S S2S C2W", b"C9S L9S D9S S9S C9W").replace(b"L2W D2W S2W", b"L9W D9W S9W")
 
+
+def test_satellites_without_l5_do_not_keep_a_long_session_from_fixing(pasa):
+    ran = pasa(count=120, change=without_l2)
+    assert (ran.rows[0]["fix"], ran.rows[0]["warning"]) == ("fixed", "") and off(ran.rows[0], PASA) < 0.025
+    assert "without G02 G07 G16" in ran.err
+
+
+def test_a_minority_of_satellites_with_l5_is_enough_to_estimate_the_ionosphere(pasa):
+    def with_fewer(content):
+        return re.sub(rb"(?m)^(G(?:18|26).{64}).*", rb"\1", without_l2(content))
+
+    ran = pasa(count=40, change=with_fewer)
+    assert "ionosphere is estimated" in ran.err and off(ran.rows[0], PASA) < 3 * float(ran.rows[0]["sigma_ellipsoid"])
+
+
+def test_a_rover_with_l1_and_l5_is_processed_on_both(pasa):
     ran = pasa(count=60, change=without_l2)
     assert "GPS L1+L5" in ran.err and "ionosphere is estimated" in ran.err
     assert off(ran.rows[0], PASA) < 3 * float(ran.rows[0]["sigma_ellipsoid"])

@@ -32,15 +32,30 @@ def test_a_site_event_brings_its_name_and_height(against_zimm):
 
 
 def test_a_new_height_begins_a_new_occupation(rover, against_zimm):
-    assert heights(against_zimm("event4_height", "--job", "J")) == [0, 0]
+    ran = against_zimm("event4_height", "--job", "J")
+    assert heights(ran) == [0, 0] and not any(row["warning"] for row in ran.rows)
     shown = rover("job", "show", "J").out
     assert "pole 0.000 m" in shown and "pole 0.200 m" in shown
+
+
+@pytest.mark.parametrize(("flag", "name"), [(4, "SYNTH"), (3, "101")])
+def test_a_new_height_under_an_antenna_that_stayed_is_a_doubt_for_both_stays(against_zimm, flag, name):
+    event = f">{'':30}{flag}  2\n{name:<60}MARKER NAME\n{1.8:14.4f}{'':46}{DELTA}\n".encode()
+    later = b"".join(text for _, text in epochs_of(minutes(alpine("rover_3km"), 10, 10))[1])
+    ran = against_zimm(minutes(alpine("rover_3km"), 0, 10) + event + later)
+    assert heights(ran) == [0, -1.8]
+    assert all("0.000 and 1.800 m" in row["warning"] for row in ran.rows)
 
 
 def test_stop_and_go(against_zimm):
     ran = against_zimm("stop_and_go")
     assert (names(ran), heights(ran)) == (["SYNTH", "102"], [0, 0])
     assert math.dist(*map(place_of, ran.rows)) == pytest.approx(25, abs=0.01)
+
+
+def test_what_holds_for_every_baseline_is_said_once(against_zimm):
+    summary = against_zimm("stop_and_go").err
+    assert summary.count("The orbits are") == 1 and summary.count("The fix is firm") == 2
 
 
 def test_a_track_takes_each_height_from_its_event(against_zimm):
@@ -61,7 +76,8 @@ def test_files_under_one_header_are_joined_only_if_the_antenna_stayed(
     tool("rnx2rtkp")
     file(minutes(alpine("rover_3km"), 0, 20 - pause), "day/a.obs")
     file(minutes(raised(alpine("rover_3km"), alpine_path("nav"), lift, tmp_path), 20, 10), "day/b.obs")
-    assert heights(against_zimm(tmp_path / "day")) == expected
+    ran = against_zimm(tmp_path / "day")
+    assert heights(ran) == expected and {"antenna heights" in row["warning"] for row in ran.rows} == {lift > 0}
 
 
 def test_set_ups_without_a_name_are_called_after_their_files(against_zimm, file, tmp_path):
