@@ -48,14 +48,15 @@ def test_from_a_factory_receiver_to_the_day_s_check_without_leaving_the_map(serv
     expect(page.locator("#scale")).to_have_text("10 m")
 
 
-def test_with_no_pole_the_map_says_that_it_is_the_antenna_s_height_and_gives_no_slope(serve, started, open_app):
+def test_no_pole_is_said_on_the_map_and_gives_no_slope_nor_do_two_fits(serve, started, open_app):
     service = serve("--source", started(TcpReceiver()).url)
     service.new_job(height="ln02")
-    service.call("POST", "jobs/1/known", params={"frame": "lv95+ln02"}, content=f"name,e,n,h\nK,{E + 10},{N},895\n")
+    for name, east, fit in ("K", 10, "Upper"), ("L", -10, "Lower"):
+        known = f"name,e,n,h,frame,epoch,sigma_h,status,warning,fit\n{name},{E + east},{N},895,LN02,,0.02,ok,,{fit}\n"
+        service.call("POST", "jobs/1/known", params={"frame": "lv95+ln02"}, content=known)
     page = open_app(service, size=PHONE)
     expect(page.locator(".readout .why")).to_be_visible()
     expect(page.locator(".readout")).to_contain_text(re.compile("LN02.*this is the antenna’s height"))
-    expect(page.locator(".readout")).not_to_contain_text("Official")
 
     tap(page, "Tools")
     tap(page, "Distance and area")
@@ -63,4 +64,8 @@ def test_with_no_pole_the_map_says_that_it_is_the_antenna_s_height_and_gives_no_
     box = page.locator(".canvases").bounding_box()
     page.touchscreen.tap(box["x"] + box["width"] / 2 + 90, box["y"] + box["height"] / 2)
     expect(page.locator("#ruler")).to_contain_text(re.compile("Pole → K.*10.00.*No pole length"))
+    expect(page.locator("#ruler")).not_to_contain_text("ΔH")
+    box = page.locator(".canvases").bounding_box()
+    page.touchscreen.tap(box["x"] + box["width"] / 2 - 90, box["y"] + box["height"] / 2)
+    expect(page.locator("#ruler")).to_contain_text(re.compile("K → L.*Upper.*Lower"))
     expect(page.locator("#ruler")).not_to_contain_text("ΔH")

@@ -9,7 +9,7 @@ from rover.formats.packed_drawing import Shape, unpack_feature
 from rover.geodesy.errors import NotFoundError, RoverError
 from rover.geodesy.frames import CHVRF_HEIGHTS
 from rover.geodesy.pack import ModelPack
-from rover.survey.doubts import Doubt, Weight, carried, no_number, weighing
+from rover.survey.doubts import Doubt, Weight, carried, no_number, warning, weighing
 from rover.survey.evaluation import Point
 from rover.survey.features.designs import Design, Target, known_design, shaped
 from rover.survey.features.lines import trace
@@ -20,6 +20,9 @@ from rover.survey.geometry import Vertex
 from rover.survey.job_view import JobView
 from rover.survey.records import KnownPoint
 from rover.survey.rules import Rules
+
+_LOWEST = 150
+"""Metres. Switzerland's lowest ground is at 193 m."""
 
 
 class Designs:
@@ -77,6 +80,8 @@ class Designs:
         doubts += [carried(details["status"], Weight.NO_NUMBER)] if "status" in details else []
         if about["height"] is None and not all(map(math.isnan, found.rows[:, 2])):
             doubts.append(no_number("design_unstated"))
+        elif (found.rows[:, 2] < _LOWEST).any():
+            doubts.append(warning("design_low", limit=_LOWEST))
         name = " ".join(filter(None, (about["layers"][found.layer]["name"], details.get("name")))) or about["name"]
         height, epoch = about["height"] or "ellipsoid", details.get("epoch", about["epoch"])
         datum = KnownPoint(

@@ -4,9 +4,6 @@ import { h, put } from "./dom.js";
 import { state } from "./state.js";
 import { coordinate, doubts, frame, number, t } from "./text.js";
 
-/** The height is then the antenna's, and not the ground's. */
-export const lacksPole = ({ doubts }) => doubts.some(({ code }) => code === "no_pole");
-
 export function readout(scope, classes = "") {
   const [east, north] = ["east", "north"].map((id) => h("span.current", { id }));
   const [figure, notation] = [h("span.figure.current"), h("span.notation.current")];
@@ -23,8 +20,9 @@ export function readout(scope, classes = "") {
     put(
       tags,
       position.provisional && h("span.tag.warn", {}, t("provisional")),
-      position.frame === "LN02" && !lacksPole(position) && h("span.tag.good", {}, t("official")),
+      position.frame === "LN02" && h("span.tag.good", {}, t("official")),
     );
+    // On the map there is no room for notes, except that the height is the antenna's.
     put(why, doubts(position.doubts.filter(({ weight, code }) => !classes || weight !== "note" || code === "no_pole")));
   });
 

@@ -1,5 +1,6 @@
 // The status bar, the alarm and the tabs.
 
+import { translated } from "./api.js";
 import { h, icon, put, redraw } from "./dom.js";
 import { state } from "./state.js";
 import { linkMessage, number, t } from "./text.js";
@@ -57,7 +58,7 @@ function alarms() {
     ]);
   if (["retrying", "stopped", "quiet"].includes(status?.corrections.state))
     lines.push(["", `${t("setup.corrections")}: ${linkMessage(status.corrections)}`]);
-  if (position.store_problem) lines.push([".bad", position.store_problem]);
+  if (position.store_problem) lines.push([".bad", translated(position.store_problem)]);
   if (status?.recording.state === "stopped") lines.push(["", t("alarm.recording")]);
   return lines;
 }

@@ -124,6 +124,14 @@ def test_cut_and_fill_against_a_surface_needs_the_surface_and_the_pole(site):
     assert eventually(lambda: (found := way(service, "s"))["cut"] is None and codes(found)) == ["pole_unknown"]
 
 
+def test_heights_from_a_building_s_zero_are_doubted(site):
+    service, walker = site
+    upload(service, "d", dxf(lambda space, _: [space.add_point((E, N, h)) for h in (2.5, 897)]))
+    service.call("PATCH", "jobs/1/drawings/d", json={"height": "ln02"})
+    walker.stand(service, 0, 0)
+    assert [codes(way(service, "d", index)) for index in (0, 1)] == [["design_low"], []]
+
+
 def test_a_drawing_that_cannot_be_placed_changes_nothing(site, tmp_path):
     service, _ = site
     old_frame = dxf(lambda space, _: space.add_point((602030.68, 191775.06)))

@@ -1,5 +1,6 @@
 // The way to what is staked: large figures over the map, a bullseye when close, and the target's panel in the dock.
 
+import { translated } from "../api.js";
 import { bullseye, ON_POINT } from "../charts/bullseye.js";
 import { h, icon, put, redraw } from "../dom.js";
 import { prefer, preferences } from "../preferences.js";
@@ -77,7 +78,9 @@ export function guidance(scope) {
     if (!state.target) return;
     put(
       numbers,
-      stake?.doubts ? figures(stake, thing?.isSurface, isSound) : h("p.warn", {}, stake?.error ?? t("alarm.none")),
+      stake?.doubts
+        ? figures(stake, thing?.isSurface, isSound)
+        : h("p.warn", {}, stake?.error ? translated(stake.error) : t("alarm.none")),
     );
     if (!isClose) return;
     const [ahead, right] = facing(faced() ?? 0, stake.d_e, stake.d_n);

@@ -1,7 +1,6 @@
 // Distance, slope and area between tapped things.
 
 import { h, put } from "../dom.js";
-import { lacksPole } from "../readout.js";
 import { state } from "../state.js";
 import { frame, number, signed, t } from "../text.js";
 import { button, facts } from "../widgets.js";
@@ -32,7 +31,8 @@ function poleStop() {
   const { position } = state;
   const stop = { ...spot({ ...position, fit: position.fit ?? "" }), title: t("bar.pole") };
   if (position.fix !== "fixed") stop.doubts.unshift(t(`fix.${position.fix}`));
-  return lacksPole(position) ? { ...stop, h: null, doubts: [t("doubt.pole_unknown"), ...stop.doubts] } : stop;
+  const lacksPole = position.doubts.some(({ code }) => code === "no_pole");
+  return lacksPole ? { ...stop, h: null, doubts: [t("doubt.pole_unknown"), ...stop.doubts] } : stop;
 }
 
 /** An official or levelled height has no `fit`, and compares with any. One from GNSS without a fit has "". */

@@ -103,7 +103,7 @@ export function selectionPanel(scope) {
   function refresh() {
     const thing = thingOf(session.choices[0]);
     if (!thing && session.choices.length && state.job) return select();
-    redraw(element, [session.choices, state.job?.revision, Boolean(thing)], () => thing && content(thing));
+    redraw(element, [session.choices, state.job?.revision, thing?.doubts], () => thing && content(thing));
   }
   for (const event of ["map", "job"]) scope.on(event, refresh);
   return element;

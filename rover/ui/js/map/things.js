@@ -1,5 +1,6 @@
 // Whatever can be tapped, in one form. An `ask` names a thing, for the map and for the service alike.
 
+import { translated } from "../api.js";
 import { state } from "../state.js";
 import { doubt, has, number, t } from "../text.js";
 import { lineTitle } from "./codes.js";
@@ -69,7 +70,7 @@ function feature({ key, index, vertex, segment }) {
     attributes: details.attributes,
     system: drawing.about.system && (details.epoch ? `${drawing.about.frame} ${details.epoch}` : drawing.about.system),
     fit: drawing.about.fit,
-    doubts: [details.status, details.warning].filter(Boolean),
+    doubts: [details.status, details.warning].filter(Boolean).map(translated),
     startChainage: segment == null ? details.start_chainage : 0,
   };
   if (shape === SURFACE) return { ...common, isSurface: true };

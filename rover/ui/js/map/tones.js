@@ -2,7 +2,7 @@
 
 import { preferences } from "../preferences.js";
 
-export const HEARD_WITHIN = 3;
+const HEARD_WITHIN = 3;
 
 let audio = null;
 let lastBeep = -Infinity;

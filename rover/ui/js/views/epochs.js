@@ -1,4 +1,4 @@
-import { api } from "../api.js";
+import { api, translated } from "../api.js";
 import { heightCurve } from "../charts/curve.js";
 import { upliftMap } from "../charts/uplift.js";
 import { h, put, redraw } from "../dom.js";
@@ -9,7 +9,7 @@ import { card, item } from "../widgets.js";
 function line({ name, label, h: height, shift, fix, problem }) {
   const system = [label?.replace(/^\S+ m /, ""), fix && t(`fix.${fix}`)].filter(Boolean).join(" · ");
   return item(
-    [name, problem ?? (system || t("epochs.waiting"))],
+    [name, problem ? translated(problem) : system || t("epochs.waiting")],
     height == null ? ["–"] : [h("b.current", {}, `${number(height)} m`), `${signed(shift && shift * 1000, 1)} mm`],
   );
 }

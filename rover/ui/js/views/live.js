@@ -1,4 +1,4 @@
-import { api } from "../api.js";
+import { api, translated } from "../api.js";
 import { heightCurve } from "../charts/curve.js";
 import { skyPlot } from "../charts/sky.js";
 import { h, put, redraw } from "../dom.js";
@@ -110,7 +110,7 @@ function explainedStep({ key, title, formula, values }, index) {
     "div",
     {},
     h("b", {}, `${index + 1}. ${worded}`),
-    h("p.soft", {}, frame(formula)),
+    h("p.soft", {}, frame(["refused", "warning"].includes(key) ? translated(formula) : formula)),
     facts(values.map(([name, text]) => [frame(name), h("span.current", {}, text)])),
   );
 }
