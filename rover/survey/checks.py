@@ -1,7 +1,6 @@
 """The directives' checks on the occupations of one point."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -30,6 +29,7 @@ _VERDICT_OF: dict[str, Verdict] = {
     **dict.fromkeys(("position_precision", "height_precision", "fit_due"), "rejected"),
     **dict.fromkeys(("position_reliability", "height_reliability"), "rejected"),
 }
+_USUAL: dict[Weight, Verdict] = {Weight.NOTE: "accepted", Weight.WARNING: "suspect", Weight.NO_NUMBER: "rejected"}
 # A rule of thumb, not from the directives: 5 minutes, and half a minute for each kilometre.
 _STATIC_SECONDS, _STATIC_SECONDS_PER_KM = 300.0, 30.0
 _SETTING_UP = 0.005
@@ -81,9 +81,7 @@ def worst(verdicts: Iterable[Verdict]) -> Verdict:
 
 
 def verdict_of(doubts: Iterable[Doubt]) -> Verdict:
-    usual: dict[Weight, Verdict] = {Weight.NOTE: "accepted", Weight.WARNING: "suspect", Weight.NO_NUMBER: "rejected"}
-    verdicts = [_VERDICT_OF.get(doubt.code, usual[doubt.weight]) for doubt in doubts]
-    return worst(verdicts)
+    return worst({_VERDICT_OF.get(doubt.code) or _USUAL[doubt.weight] for doubt in doubts})
 
 
 def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_would_help: bool = False) -> Assessment:
@@ -91,20 +89,24 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_woul
     counted, findings = _counted(visits)
     if not counted:
         return Assessment("rejected", list(visits[0].doubts), [0.0] * len(visits), [0.0] * len(visits))
-    findings += dict.fromkeys(doubt for visit in counted for doubt in visit.doubts)
+    findings += {doubt: None for visit in counted for doubt in visit.doubts}
     has_heights = counted[0].occupation.setup.reaches_ground
 
-    sessions, due = sessions_of([visit.occupation for visit in counted], rules)
-    sizes = Counter(sessions)
     made = [visit.occupation for visit in counted]
-    across = [a_priori(o, _without(o.sigma_position, o.rounding_position), rules.a_priori_position) for o in made]
-    up = [a_priori(o, _without(o.sigma_h, o.rounding_h), rules.a_priori_height) for o in made]
-    # The occupations of one session share their errors, so together they weigh as one.
-    weights_across = [1 / (sigma * sigma * sizes[session]) for sigma, session in zip(across, sessions, strict=True)]
-    weights_up = [1 / (sigma * sigma * sizes[session]) for sigma, session in zip(up, sessions, strict=True)]
+    sessions, due = sessions_of(made, rules)
+    sizes = dict.fromkeys(sessions, 0)
+    for session in sessions:
+        sizes[session] += 1
+    across, up, weights_across, weights_up, rounding = [], [], [], [], (0.0, 0.0)
+    for o, session in zip(made, sessions, strict=True):
+        across.append(a_priori(o, _without(o.sigma_position, o.rounding_position), rules.a_priori_position))
+        up.append(a_priori(o, _without(o.sigma_h, o.rounding_h), rules.a_priori_height))
+        # The occupations of one session share their errors, so together they weigh as one.
+        weights_across.append(1 / (across[-1] * across[-1] * sizes[session]))
+        weights_up.append(1 / (up[-1] * up[-1] * sizes[session]))
+        rounding = max(rounding[0], o.rounding_position), max(rounding[1], o.rounding_h)
     sigma_position, reliability_position = _quality(weights_across, sessions, rules)
     sigma_h, reliability_h = _quality(weights_up, sessions, rules)
-    rounding = max(o.rounding_position for o in made), max(o.rounding_h for o in made)
     sigma_position, sigma_h = math.hypot(sigma_position, rounding[0]), math.hypot(sigma_h, rounding[1])
 
     residual_position = residual_h = None
@@ -124,13 +126,16 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_woul
         findings += one_base(made) if tolerance.occupations > 1 else []
     else:
         findings.append(_missing(counted, len(sizes), due, rules))
-    findings += _base_findings([o for o in made if not _is_static(o)], rules)
+    if beyond := [o for o in made if _is_beyond_rtk(o, rules) and not _is_static(o)]:
+        findings += _base_findings(beyond, rules)
 
     verdict = verdict_of(findings)
     if verdict == "accepted":
         findings.insert(0, note("agree" if len(counted) > 1 else "measured_once", count=len(sizes)))
 
     def shares(weights: list[float]) -> list[float]:
+        if len(visits) == 1:
+            return [1.0]
         total = sum(weights)
         of_visit = {id(visit): weight / total for visit, weight in zip(counted, weights, strict=True)}
         return [of_visit.get(id(visit), 0.0) for visit in visits]
@@ -162,9 +167,11 @@ def _least_static_seconds(made: Occupation) -> float:
 
 def _is_static(made: Occupation) -> bool:
     """A shorter session is judged as RTK is."""
+    if CHECKED not in made.doubts:
+        return False
     # A session lasts one interval longer than from its first epoch to its last.
     seconds = (made.end - made.start) * made.samples / max(made.samples - 1, 1)
-    return CHECKED in made.doubts and seconds >= _least_static_seconds(made) - 1
+    return seconds >= _least_static_seconds(made) - 1
 
 
 def a_priori(made: Occupation, sigma: float, least_of_rtk: float) -> float:
@@ -178,6 +185,8 @@ def _without(sigma: float, part: float) -> float:
 
 def _counted(visits: Sequence[Visit]) -> tuple[list[Visit], list[Doubt]]:
     """Those with a result, a fixed solution and a pole. Where none has one of the last two, the others stand in."""
+    if all(map(_is_plain, visits)):
+        return list(visits), []
     located = [visit for visit in visits if not math.isnan(visit.h)]
     fixed, findings = [visit for visit in located if visit.occupation.fix == Quality.FIXED], []
     if located and not fixed:
@@ -201,6 +210,11 @@ def _confirmed(findings: list[Doubt], made: Sequence[Occupation], sessions: Sequ
     if not unsure or unsure == set(sessions):
         return findings
     return [*(doubt for doubt in findings if doubt.code not in _OF_PLACE), note("stay_confirmed")]
+
+
+def _is_plain(visit: Visit) -> bool:
+    made = visit.occupation
+    return made.fix == Quality.FIXED and made.setup.reaches_ground and not (made.doubts or math.isnan(visit.h))
 
 
 def _supersedes(again: Occupation, made: Occupation) -> bool:
@@ -260,6 +274,11 @@ def _against_limit(axis: str, sigma: float, reliability: float | None, limit: fl
     ):
         if value is not None and value > allowed + _ROUNDING:
             yield warning(f"{axis}_{name}", cm=round(value * 100, 1), limit=round(allowed * 100, 1))
+
+
+def _is_beyond_rtk(made: Occupation, rules: Rules) -> bool:
+    climb = abs(made.base_height_difference or 0.0)
+    return (made.baseline or 0.0) > rules.longest_baseline or climb > rules.base_height_difference
 
 
 def _base_findings(occupations: Sequence[Occupation], rules: Rules) -> Iterator[Doubt]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rover.geodesy.errors import NotFoundError, RoverError
+from rover.survey.backup import damaged
 from rover.survey.database import Database
 
 
@@ -35,10 +36,14 @@ class Documents:
         rows = self._database.rows(query, *values)
         if newer := [kind for kind, _, version, *_ in rows if version > newest_version]:
             raise RoverError(f"This job's {newer[0]} was saved by a newer swiss-rover. Update this one.")
-        return [Document(kind, key, version, json.loads(text), blob) for kind, key, version, text, blob in rows]
+        parsed = self._database.parsed
+        return [Document(kind, key, version, parsed(text), blob) for kind, key, version, text, blob in rows]
 
     def bytes_of(self, job_id: int, document: Document) -> bytes:
-        return self.part_of(job_id, document, 0, 2**31 - 1)
+        data = self.part_of(job_id, document, 0, 2**31 - 1)
+        if hashlib.sha256(data).hexdigest() != document.blob:
+            raise damaged(self._database.path)
+        return data
 
     def part_of(self, job_id: int, document: Document, start: int, size: int) -> bytes:
         """Empty past the end."""

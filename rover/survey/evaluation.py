@@ -140,7 +140,11 @@ def _point(name: str, made: list[Occupation], each: list[list[float]], assessmen
         third = sigma_h = math.nan
         if "position_rejected" in codes or frame.is_geocentric:
             first = second = math.nan
+    code, notes, origins = "", dict[str, None](), dict[str, None]()
     for occupation, own in zip(made, each, strict=True):
+        code, origins[occupation.origin] = occupation.code or code, None
+        if occupation.note:
+            notes[occupation.note] = None
         if not occupation.setup.reaches_ground:
             own[:3] = [math.nan] * 3 if frame.is_geocentric else [*own[:2], math.nan]
     return Point(
@@ -151,14 +155,16 @@ def _point(name: str, made: list[Occupation], each: list[list[float]], assessmen
         epoch,
         sigma_h,
         assessment,
-        code=next((o.code for o in reversed(made) if o.code), ""),
-        note=" / ".join(dict.fromkeys(o.note for o in made if o.note)),
+        code=code,
+        note=" / ".join(notes),
         time=made[0].start,
-        origin=" / ".join(dict.fromkeys(o.origin for o in made)),
+        origin=" / ".join(origins),
     )
 
 
 def _mean(rows: list[list[float]], weights: list[float]) -> list[float]:
+    if len(rows) == 1:
+        return rows[0]
     shares = [(row, weight) for row, weight in zip(rows, weights, strict=True) if weight]
     if len(shares) < 2:
         return shares[0][0] if shares else rows[0]

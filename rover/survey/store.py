@@ -27,7 +27,7 @@ from rover.survey.records import (
 from rover.survey.setup import SETUP_FIELDS
 
 STORE_NAME = "jobs.sqlite3"
-ANSWERED_BY_POLE = ("pole_unconfirmed", "window_setup")
+ANSWERED_BY_POLE = ("pole_unconfirmed", "window_setup", "pole_contradicted", "height_after_last_epoch")
 """The doubts that end when somebody enters the occupation's pole."""
 
 
