@@ -19,6 +19,8 @@ _MET_BY = {
 }
 _FORGOTTEN_AFTER = 12.0
 _MOST_NAMES = 100
+# Answers to our own questions and commands are no part of what a receiver sends.
+_ANSWERS = ("PQTMCFG", "PQTMVERNO")
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Watch:
         fixes = [fix for seen, fix in self._fixes if seen >= since]
         times = [fix.second_of_day for fix in fixes if fix.second_of_day is not None]
         return Health(
-            sorted(name for name, seen in self._seen.items() if seen >= since),
+            sorted(name for name, seen in self._seen.items() if seen >= since and not name.startswith(_ANSWERS)),
             next((fix for fix in reversed(fixes) if fix.lat is not None), None),
             ((times[-1] - times[0]) % DAY / (len(times) - 1) or None) if len(times) > 1 else None,
             bool(tally.in_feet),

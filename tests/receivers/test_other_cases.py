@@ -151,3 +151,8 @@ def test_a_recording_gives_what_was_shown_live(rover, file, data, setup):
 def test_more_unusable_logs_name_their_true_cause(rover, file, body, cause):
     ran = rover("process", file(rmc() + sentence(body), "a.log"))
     assert ran.code == 2 and cause in ran.err
+
+
+def test_answers_to_commands_are_not_on_the_card(rover, file):
+    card = rover("receiver", "identify", file(sentence("PQTMCFGMSGRATE,OK") + epoch(), "a.log")).out
+    assert "Sends: GGA, GST, RMC\n" in card
