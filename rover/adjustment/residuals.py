@@ -49,9 +49,11 @@ class Residuals:
         own_weights = solution.network.weights.diagonal()
         z, test_weights = np.ones(count), own_weights.copy()
         for batch in batches(size, count):
-            influence = weighted @ (solution.cofactors @ np.eye(size, batch.stop - batch.start, -batch.start))
-            z -= design[:, batch].multiply(influence).sum(axis=1)
-            test_weights -= weighted_columns[:, batch].multiply(influence).sum(axis=1)
+            plain, heavy = design[:, batch], weighted_columns[:, batch]
+            met = np.union1d(plain.indices, heavy.indices)  # few observations touch these unknowns
+            influence = weighted[met] @ (solution.cofactors @ np.eye(size, batch.stop - batch.start, -batch.start))
+            z[met] -= plain[met].multiply(influence).sum(axis=1)
+            test_weights[met] -= heavy[met].multiply(influence).sum(axis=1)
         controlled = test_weights > UNCONTROLLED * own_weights
         return cls(solution, np.where(controlled, z, 0.0), np.where(controlled, test_weights, 0.0))
 
