@@ -7,6 +7,7 @@ from rover.formats.levelling.line import LevelledLine
 from rover.formats.network.table import Table
 from rover.formats.points.sheet import epoch_text, number_text
 from rover.formats.wording import status_text, warning_text
+from rover.survey.doubts import warning
 
 COLUMNS = ("from", "to", "dh")
 
@@ -17,11 +18,14 @@ def read_level_table(table: Table) -> list[LevelledLine]:
         doubts = table.doubts(row)
         withheld = any(doubt.weight == "no_number" for doubt in doubts)
         length, setups, sigma = (table.number(row, role, positive=True) for role in ("length", "setups", "sigma"))
+        dh = math.nan if withheld else table.number(row, "dh", required=True)
+        if math.isnan(sigma) and length < abs(dh):  # a shaft can, but its sigma does not follow from its length
+            doubts = [*doubts, warning("level_too_steep", where=table.origin(row), length=length, dh=abs(dh))]
         lines.append(
             LevelledLine(
                 table.text(row, "from", required=True),
                 table.text(row, "to", required=True),
-                math.nan if withheld else table.number(row, "dh", required=True),
+                dh,
                 length,
                 setups,
                 table.origin(row),

@@ -130,3 +130,10 @@ def test_a_loop_that_fails_blames_only_lines_that_no_other_loop_vouches_for(rove
 def test_campaigns_of_different_years_are_not_held_against_each_other(rover, file):
     ran = rover("level", file("from,to,dh,length,epoch\nA,B,1,1000,1990\nA,B,1.02,1000,2020\n"))
     assert ran.code == 0 and [float(row["epoch"]) for row in ran.rows] == [1990, 2020]
+
+
+def test_a_line_that_climbs_more_than_its_length_is_asked_about_kilometres(rover, file):
+    lines = file("from,to,dh,length,sigma\nK,A,35.2,1.2,\nK,B,35.2,1200,\nK,shaft,-35.2,5,0.001\n")
+    assert ["in km" in row["warning"] for row in rover("level", lines).rows] == [True, False, False]
+    points = rover("adjust", lines, "--known", file("name,h\nK,500\n", "known.csv"), "--from", "lv95+ln02").rows
+    assert [row["name"] for row in points if "in km" in row["warning"]] == ["A"]
