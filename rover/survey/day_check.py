@@ -1,9 +1,13 @@
 """A day begins with a check on a known point, and so does the work with another correction source."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, TypeAlias
 
-from firmware_bridge.messages.fix import DAY
+from firmware_bridge.messages.fix import DAY, Quality
+from rover.survey.checks import worst
+from rover.survey.doubts import warning
+from rover.survey.evaluation import Point, Register
 from rover.survey.known_points import Check
 from rover.survey.records import KnownPoint, Occupation
 from rover.survey.source import Source
@@ -26,3 +30,30 @@ def why_due(checks: Checks, now: float, source: Source, since: float) -> Literal
     if (used.name, used.meaning) != (source.name, source.meaning) or made.end < since:
         return "source"
     return None if check.passed else "day" if check.agrees else "failed"
+
+
+def _way_of_working(made: Occupation) -> object:
+    return made.start // DAY, made.method, made.setup.drop, made.setup.source.name, made.setup.source.meaning
+
+
+def with_failed_checks(register: Register, checks: Checks) -> Register:
+    """A failed check speaks against the day's work with that pole and source, back to the last check that passed."""
+    passed_at: dict[object, float] = {}
+    failed: dict[object, str] = {}
+    for made, _, check in sorted(checks, key=lambda entry: entry[0].start):
+        if check and check.passed:
+            passed_at[way := _way_of_working(made)] = made.start
+            failed.pop(way, None)
+        elif check and not check.agrees and made.fix == Quality.FIXED and made.setup.reaches_ground:
+            failed[_way_of_working(made)] = made.name
+
+    def doubted(point: Point) -> Point:
+        ways = ((_way_of_working(made), made.start) for made in point.occupations)
+        names = {failed[way] for way, start in ways if way in failed and start > passed_at.get(way, 0.0)}
+        if not names:
+            return point
+        before = point.assessment
+        findings = [warning("check_failed", name=min(names)), *before.findings]
+        return replace(point, assessment=replace(before, verdict=worst([before.verdict, "suspect"]), findings=findings))
+
+    return replace(register, points=list(map(doubted, register.points))) if failed else register

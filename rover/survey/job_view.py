@@ -8,12 +8,13 @@ from typing import Any
 
 from rover.geodesy.frames import Frame
 from rover.geodesy.pack import ModelPack
+from rover.survey.day_check import Checks, with_failed_checks
 from rover.survey.evaluation import Register, evaluate
 from rover.survey.features.constructed import PLANE, with_constructions
 from rover.survey.features.constructions import Construction
 from rover.survey.features.stored import Features
 from rover.survey.fit import Fit
-from rover.survey.known_points import Check, check_on
+from rover.survey.known_points import check_on
 from rover.survey.marks import Models, target_of
 from rover.survey.network.stored import StoredAdjustment, adjusted, fingerprint
 from rover.survey.records import Job, KnownPoint, Occupation
@@ -67,6 +68,7 @@ class JobView:
     ) -> Register:
         frame, at_measurement = (frame, at_measurement) if frame else target_of(self.job.settings.choice)
         register = evaluate(occupations, models, self.rules, self._tolerance, frame, at_measurement)
+        register = with_failed_checks(register, self._checks)
         return (
             adjusted(register, self.adjustment, self._inputs, models, at_measurement) if self.adjustment else register
         )
@@ -79,8 +81,12 @@ class JobView:
     def _inputs(self) -> str:
         return fingerprint(self.job, self.occupations, self.known, self.models, self.rules)
 
-    def checks(self) -> list[tuple[Occupation, KnownPoint | None, Check | None]]:
+    def checks(self) -> Checks:
         """A check whose known point was deleted stays in the list, with no result."""
+        return self._checks
+
+    @cached_property
+    def _checks(self) -> Checks:
         known = {point.name: point for point in self.known}
         return [
             (o, point := known.get(o.name), check_on(point, o, self.models, self.rules) if point else None)

@@ -1,0 +1,49 @@
+"""A check that failed stays with the points that were measured in the same way."""
+
+import pytest
+
+from rover import Transformer
+from rover.geodesy.pack import load_pack
+from rover.survey.job_view import JobView
+from rover.survey.records import JobSettings, KnownPoint
+from rover.survey.rules import load_rules
+from rover.survey.store import JobStore
+from tests.support.jobs import occupation
+
+
+def check(minutes, **more):
+    return occupation("K", minutes, purpose="check", **more)
+
+
+def doubted(folder, made):
+    """The names of the points that a failed check makes suspect."""
+    true = occupation()
+    mark = Transformer("etrs89", "lv95+lhn95").transform(lat=true.lat, lon=true.lon, h=true.h_reported - 2)
+    with JobStore(folder) as store:
+        job = store.create_job("job", "Job", JobSettings(category="detail"))
+        store.add_known(job.id, [KnownPoint("K", mark.e, mark.n, mark.h, "lhn95", None, "LHN95")])
+        store.add(job.id, made)
+        view = JobView.load(store, job, load_pack(), load_rules(folder))
+    points = view.register().points
+    names = {p.name for p in points if any(doubt.code == "check_failed" for doubt in p.doubts)}
+    assert {p.name for p in points if p.assessment.verdict != "accepted"} == names
+    assert all(view.register_of(name).points[0].assessment.verdict == "suspect" for name in names)
+    return names
+
+
+@pytest.mark.parametrize(
+    ("made", "expected"),
+    [
+        ([check(0), occupation("A", 5)], set()),
+        ([check(0, up=0.5), occupation("A", 5), occupation("B", 9)], {"A", "B"}),
+        ([check(0, north=0.3), occupation("A", 5)], {"A"}),
+        ([occupation("A", 0), check(5), occupation("B", 9), check(20, up=0.1), occupation("C", 25)], {"B", "C"}),
+        ([check(0, up=0.5), occupation("A", 5), check(9)], set()),
+        ([check(0, pole=1.5), occupation("A", 5, pole=1.5), occupation("B", 9)], {"A"}),
+        ([check(0, up=0.5), occupation("A", 24 * 60)], set()),
+        ([check(0, up=0.5, fix="float"), occupation("A", 5)], set()),
+    ],
+    ids=["passed", "height", "position", "closing", "passed-later", "other-pole", "next-day", "float"],
+)
+def test_it_holds_for_that_day_and_set_up_back_to_the_last_one_that_passed(tmp_path, made, expected):
+    assert doubted(tmp_path, made) == expected
