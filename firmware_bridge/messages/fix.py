@@ -84,8 +84,8 @@ class Jump(NamedTuple):
     rise: float
     across: float
     """Metres on the ground, beyond what the pace before explains."""
-    after_gap: bool = False
-    """The fix was lost in between, for long enough to climb."""
+    at_rest: bool = False
+    """The position stayed where it was, and the fix was not lost for long enough to climb."""
     undoes: bool = False
     """It took the height back to where it was before another."""
 

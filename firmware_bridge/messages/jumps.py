@@ -95,7 +95,8 @@ class Jumps:
             self._undone_falls = [*self._undone_falls, undone][:_MOST_STANDING]
         # A rise is news even after a fall, which may have been the compensation setting in.
         if rise > 0 or not undone:
-            seen = _Seen(Jump(round(rise, 2), round(across, 2), after_gap, undone is not None), previous, fix)
+            at_rest = not after_gap and metres_apart(previous, fix) < _CALM
+            seen = _Seen(Jump(round(rise, 2), round(across, 2), at_rest, undone is not None), previous, fix)
             self._standing.append(seen)
             if len(self._standing) > _MOST_STANDING:
                 self._standing.remove(min(self._standing[:-1], key=lambda seen: seen.jump.rise - seen.jump.across))

@@ -12,8 +12,8 @@ from rover.survey.setup import Setup
 # Metres. Smaller steps add nothing to a sigma that is stated in millimetres.
 _NEGLIGIBLE_STEP = 0.005
 _FARTHEST_TIP, _TIP_AGREES = 8.0, 0.04
-# Metres that a plumb pole's ends are apart on the ground, and the poles that most surveyors carry.
-_PLUMB, _USUAL_POLES = 0.3, (1.2, 3.0)
+# Metres: the poles that most surveyors carry.
+_USUAL_POLES = 1.2, 3.0
 # As a tangent: about 30 degrees, beyond which few tilt sensors work.
 _STEEPEST_LEAN = 0.6
 # Beside these, a decimetre of rounding is lost in the sigma.
@@ -121,7 +121,7 @@ def _is_a_pole(jump: Jump, setup: Setup) -> bool:
     rise, entered = abs(jump.rise), (setup.pole or 0.0) + setup.antenna_offset
     if not setup.tilt_compensated:
         least, most = _USUAL_POLES if setup.pole is None else (0.8 * entered, entered + 0.15)
-        return jump.across < _PLUMB and not jump.after_gap and least <= rise <= most
+        return jump.at_rest and least <= rise <= most
     # A compensating receiver has its own idea of the pole's length, so the entered one is only a hint.
     length = math.hypot(rise, jump.across)
     if setup.pole and 0.9 * entered <= length <= entered + 0.15:

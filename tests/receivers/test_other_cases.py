@@ -82,9 +82,10 @@ def test_compensation_that_drops_out_while_the_fix_is_lost(marks, quality, north
         ([0, 0, 1, 1], ["--tilt"], "...."),
         ([0, 0, 2, 2, 1.5, 1, 0.5, 0, 0], ["--tilt"], "..!!!!!.."),
         ([0, 0, 2, 2, 0, 0], ["--pole", 2], "..!!.."),
+        ([(0, 0), (0, 1), (2, 2), (2, 2)], ["--pole", 2], "...."),
         ([0, 0, -1.5, -3, -4.5, -4.5], ["--tilt"], "..!..."),
     ],
-    ids=["wall", "high wall", "low wall", "lowered slowly", "lifted", "stairs"],
+    ids=["wall", "high wall", "low wall", "lowered slowly", "lifted", "raised on arrival", "stairs"],
 )
 def test_climbing_and_lifting_leave_no_lasting_doubt(marks, points, options, expected):
     assert marks(path(*points), *options) == expected
