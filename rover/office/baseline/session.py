@@ -125,11 +125,11 @@ class Session:
     def removes_ionosphere(self) -> bool:
         return self.options["pos1-ionoopt"] in ("est-stec", "dual-freq")
 
-    def without(self, satellites: Sequence[str]) -> "Session":
-        fewer = copy.copy(self)
-        excluded = {"pos1-exclsats": " ".join([*self.chosen.get("pos1-exclsats", "").split(), *satellites])}
-        fewer.options, fewer.chosen = self.options | excluded, self.chosen | excluded
-        return fewer
+    def changed(self, options: Mapping[str, object]) -> "Session":
+        other = copy.copy(self)
+        other.options = {**self.options, **options}
+        other.chosen = self.chosen | {key: str(value) for key, value in options.items()}
+        return other
 
     def run(self, part: Observations, *, backward: bool = False, fixing: bool = True) -> list[Estimate]:
         (self._runner.folder / "run.atx").write_text(self._antex())

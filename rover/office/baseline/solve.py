@@ -108,10 +108,12 @@ def _static(campaign: Campaign, site: Site, base: Base, progress: _Progress) -> 
     hear = progress.of(len(site.observations.epochs), static.PASSES)
     session, reasons = campaign.planner.plan(site.observations, base, True, hear)
     result = static.solve_static(session)
-    if result and not (result.fixed or result.contradicted) and (dispensable := session.strategy.dispensable):
-        fewer = session.without(dispensable)
-        if (again := static.solve_static(fewer)) and again.fixed:
-            session, result, reasons = fewer, again, [*reasons, note("fixed_without", names=" ".join(dispensable))]
+    for options, reason in session.strategy.second_tries():
+        if not result or result.fixed or result.contradicted or options.keys() & campaign.planner.overrides:
+            continue
+        other = session.changed(options)
+        if (again := static.solve_static(other)) and again.fixed:
+            session, result, reasons = other, again, [*reasons, reason]
     if not (result and (result.fixed or result.contradicted)):
         result = _carried(campaign, session, base) or result
     if result is None:

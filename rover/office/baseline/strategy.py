@@ -1,7 +1,7 @@
 """How a baseline is processed, chosen from its length, height difference, duration and signals."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from rover.office.baseline import atmosphere
@@ -23,6 +23,7 @@ _COST_OF_ESTIMATE, _TROPOSPHERE_MEMORY = 0.012, 7200.0
 _COST_WITH_UNLIKE_ANTENNAS = 0.04
 # The estimate must be free to follow air that is far from the mean.
 _FREEDOM_UPWARD = 3.0
+_MASK = 15
 _SYSTEM_BITS = {"G": 1, "E": 8, "J": 16, "C": 32}
 
 
@@ -38,11 +39,6 @@ class Strategy:
     @property
     def estimates_ionosphere(self) -> bool:
         return self.length > _NEAR and self.signals.dual >= _DUAL_FOR_IONOSPHERE
-
-    @property
-    def dispensable(self) -> list[str]:
-        """Satellites with one frequency, whose ionosphere is only guessed, where the others can fix without them."""
-        return self.signals.never_dual if self.estimates_ionosphere and self.signals.dual >= _DUAL_FOR_FIX else []
 
     @property
     def modelled_height_sigma(self) -> float:
@@ -64,7 +60,7 @@ class Strategy:
             "pos1-posmode": "static" if self.static else "kinematic",
             "pos1-frequency": self.signals.frequencies,
             "pos1-navsys": sum(_SYSTEM_BITS[system] for system in self.signals.bands),
-            "pos1-elmask": 15,
+            "pos1-elmask": _MASK,
             "pos1-ionoopt": "brdc",
             "pos1-tropopt": "saas",
         }
@@ -83,6 +79,16 @@ class Strategy:
                 "stats-prntrop": math.hypot(along, upward / 10) / math.sqrt(2 * _TROPOSPHERE_MEMORY),
             }
         return options
+
+    def second_tries(self) -> Iterator[tuple[dict[str, object], Doubt]]:
+        """Options that leave out the weakest observations of a session that did not fix, and what to say if it does."""
+        signals = self.signals
+        if self.estimates_ionosphere and signals.never_dual and signals.dual >= _DUAL_FOR_FIX:
+            names = " ".join(signals.never_dual)  # their ionosphere is only guessed
+            yield {"pos1-exclsats": names}, note("fixed_without", names=names)
+        # Slips are commonest near the horizon, and RTKLIB 2.4.3 misses those that no flag marks unless there is L2.
+        if self.estimates_troposphere and "2" not in signals.bands.get("G", ()):
+            yield {"pos1-elmask": _MASK}, note("fixed_above", degrees=_MASK)
 
     def _ionosphere_per_10_km(self) -> float:
         if self.signals.ionosphere is None:

@@ -41,10 +41,10 @@ def without_l2(content):
     return content.replace(b"C2S L2S D2S S2S C2W", b"C9S L9S D9S S9S C9W").replace(b"L2W D2W S2W", b"L9W D9W S9W")
 
 
-def test_satellites_without_l5_do_not_keep_a_long_session_from_fixing(pasa):
-    ran = pasa(count=120, change=without_l2)
+def test_a_long_session_on_l1_and_l5_fixes_despite_old_satellites_and_a_low_one_that_slips(pasa, each_engine):
+    ran = pasa("--engine", each_engine["engine"], change=without_l2)
     assert (ran.rows[0]["fix"], ran.rows[0]["warning"]) == ("fixed", "") and off(ran.rows[0], PASA) < 0.025
-    assert "without G02 G07 G16" in ran.err
+    assert {"pyrtklib5": "without G02 G07 G16", "rnx2rtkp": "below 15°"}[each_engine["engine"]] in ran.err
 
 
 def test_a_minority_of_satellites_with_l5_is_enough_to_estimate_the_ionosphere(pasa):
