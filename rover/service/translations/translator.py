@@ -18,7 +18,7 @@ _SENTENCE_END = re.compile(r"[.?;]\s")
 _PROSE = re.compile(r"\b[A-Za-z][a-z]+ [a-z]{2,}\b")
 _DATA = re.compile(r"\d|'|\b[b-z]\b")
 _FRAME = re.compile(_QUOTED.pattern + r"|(?<![\w./-])(LV95|LV03|LHN95|LN02)(?![./-]?\w)")
-_FEW_LETTERS, _ONE_WORD = 12, 4
+_FEW_LETTERS, _ONE_WORD = 9, 4
 _LONGEST_LINE, _MOST_BREAKS, _DEEPEST, _MOST_STEPS = 2000, 80, 8, 20_000
 
 
