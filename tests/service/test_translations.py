@@ -16,6 +16,13 @@ ITALIAN_FRAMES = {"LV95": "MN95", "LV03": "MN03", "LHN95": "RAN95", "LN02": "LF0
     ("english", "language", "expected"),
     [
         ("There is no job 7.", "de", "Es gibt keinen Auftrag 7."),
+        ("  note: its data is simulated", "de", "  Hinweis: die Daten sind simuliert"),
+        (
+            "  WARNING: the ambiguities could not be fixed (ratio 1.6 where 3 is needed). This is the float solution.",
+            "de",
+            "  WARNUNG: Die Mehrdeutigkeiten liessen sich nicht fixieren (Ratio 1.6, nötig 3). "
+            "Dies ist die Float-Lösung.",
+        ),
         ("There is no job 7.", "en", "There is no job 7."),
         (
             "Nothing was imported. On line 3: h 'abc' is not a number.",

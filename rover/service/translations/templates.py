@@ -39,8 +39,9 @@ def _entries() -> Iterator[list[str]]:
         entries = json.loads((files("rover.service.translations") / name).read_bytes())
         yield from ([english, *translations] for english, translations in entries.items() if translations)
     for key, texts in catalogue.entries().items():
-        if key.startswith(("doubt.", "fix.")):  # summaries quote these, whole or as a file has them
+        if key.startswith(("doubt.", "fix.")):  # summaries quote these, whole, after a colon or as a file has them
             yield texts
+            yield [texts[0][0].lower() + texts[0][1:], *texts[1:]]
             yield [text.removesuffix(".") for text in (re.sub('[,;"]', "", texts[0]), *texts[1:])]
 
 

@@ -98,7 +98,8 @@ class _Line:
             # "{0} to {1}" also fits a sentence that we do not know, and a name such as "Brig to Visp".
             if template.letters <= _FEW_LETTERS and any(value.is_unknown_prose for value in values):
                 continue
-            if values and template.letters <= _ONE_WORD and not _DATA.search(self._text, start, end):
+            has_words_left = any(value.letters_left for value in values)
+            if template.letters <= _ONE_WORD and has_words_left and not _DATA.search(self._text, start, end):
                 continue
             sentence_ends = sum(len(_SENTENCE_END.findall(self._text, *span)) for span in spans)
             yield _Reading(
