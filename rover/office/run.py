@@ -147,7 +147,9 @@ def _deliver(
     view: JobView, store: JobStore, outcome: Outcome, points: Path | None, report: BinaryIO | None, language: str
 ) -> list[str]:
     register, own = view.register(), {made.name for made in outcome.occupations}
-    outcome.something_missing |= any(point.failed for point in register.points if points or point.name in own)
+    # An incomplete point waits for its pole or its second occupation, and fails only a file that lacks its number.
+    rejected = any(point.assessment.verdict == "rejected" for point in register.points if point.name in own)
+    outcome.something_missing |= rejected or bool(points and any(point.failed for point in register.points))
     lines = verdict_lines(register)
     if report:
         from rover.formats.report.survey_report import survey_report

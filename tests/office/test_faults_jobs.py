@@ -202,12 +202,13 @@ def test_a_job_keeps_the_sigma_of_itrf(run, points):
     assert float(points()[0]["sigma_h"]) == pytest.approx((0.04**2 / 2 + 2 * 0.02**2) ** 0.5, abs=1e-4)
 
 
-def test_a_pole_that_nobody_entered_is_unknown_and_zero_is_an_answer(run, points, rover):
+def test_a_pole_that_nobody_entered_is_unknown_and_zero_is_an_answer(run, points, rover, tmp_path):
     ran = run(twice())
     (row,) = points()
-    assert (ran.code, row["verdict"], row["h"], float(row["e"])) == (1, "incomplete", "", pytest.approx(CENTRE[0]))
+    assert (ran.code, row["verdict"], row["h"], float(row["e"])) == (0, "incomplete", "", pytest.approx(CENTRE[0]))
     assert "No pole length" in row["status"] and "pole not entered, no height" in rover("job", "show", "J").out
     assert {(row["h"], row["status"], row["warning"]) for row in ran.rows} == {("680.4000", "ok", "")}
+    assert rover("job", "export", "J").code == run(twice(), "--points", tmp_path / "points.csv").code == 1
     rover("job", "mend", "J", "--occupation", 1, "--pole", 2)
     assert [(row["verdict"], on_the_mark(row)) for row in points()] == [("incomplete", True)]
     assert run(twice(), "--pole", 0, job="Zero").code == 0
@@ -274,6 +275,7 @@ def test_a_pole_of_zero_from_version_1_must_be_confirmed(rover, tmp_path):
     (tmp_path / "data/jobs.sqlite3").write_bytes((SAMPLES / "jobs-1.sqlite3").read_bytes())
     with closing(sqlite3.connect(tmp_path / "data/jobs.sqlite3")) as database, database:
         database.execute("UPDATE occupations SET setup = json_set(setup, '$.pole', 0.0)")
+        database.execute("DELETE FROM occupations WHERE purpose = 'check'")
     (row,) = rows_of(rover("job", "export", "Simulated").out)
     assert row["h"] and "Enter the pole to confirm" in row["warning"]
     rover("job", "mend", "Simulated", "--all", "--pole", 0)
