@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from statistics import fmean
 
 from rover.adjustment.loops import GRADES, Closure
-from rover.survey.doubts import Doubt, no_number, warning
+from rover.survey.doubts import Doubt, Weight, no_number, warning
 
 # What technical levelling allows a set-up. A file that contradicts itself by more gives no number.
 _LARGEST_CONTRADICTION = 0.003
@@ -143,6 +143,6 @@ class FieldBook:
 
 def _summed(setups: list[_Setup]) -> LevelledLine:
     doubts = tuple(doubt for setup in setups for doubt in setup.doubts)
-    dh = math.nan if any(doubt.weight == "no_number" for doubt in doubts) else sum(setup.dh for setup in setups)
+    dh = math.nan if any(doubt.weight is Weight.NO_NUMBER for doubt in doubts) else sum(setup.dh for setup in setups)
     length = sum(setup.length for setup in setups) or math.nan
     return LevelledLine(setups[0].back, setups[-1].fore, dh, length, len(setups), setups[0].origin, doubts)

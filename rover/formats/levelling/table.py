@@ -7,7 +7,7 @@ from rover.formats.levelling.line import LevelledLine
 from rover.formats.network.table import Table
 from rover.formats.points.sheet import epoch_text, number_text
 from rover.formats.wording import status_text, warning_text
-from rover.survey.doubts import warning
+from rover.survey.doubts import Weight, warning
 
 COLUMNS = ("from", "to", "dh")
 
@@ -16,7 +16,7 @@ def read_level_table(table: Table) -> list[LevelledLine]:
     lines = []
     for row in table.rows:
         doubts = table.doubts(row)
-        withheld = any(doubt.weight == "no_number" for doubt in doubts)
+        withheld = any(doubt.weight is Weight.NO_NUMBER for doubt in doubts)
         length, setups, sigma = (table.number(row, role, positive=True) for role in ("length", "setups", "sigma"))
         dh = math.nan if withheld else table.number(row, "dh", required=True)
         if math.isnan(sigma) and length < abs(dh):  # a shaft can, but its sigma does not follow from its length

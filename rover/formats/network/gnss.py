@@ -6,6 +6,7 @@ from rover.adjustment.observations import SessionCoordinate
 from rover.formats.network.measurements import Measurements
 from rover.formats.network.table import Table
 from rover.geodesy.errors import RoverError
+from rover.survey.doubts import Weight
 
 COLUMNS = ("session", "name")
 
@@ -18,7 +19,7 @@ def read_sessions(table: Table) -> Measurements:
         origin, values = table.origin(row), {axis: table.number(row, axis) for axis in "enh"}
         values = {axis: value for axis, value in values.items() if not math.isnan(value)}
         found.doubts[origin] = table.doubts(row)
-        if any(doubt.weight == "no_number" for doubt in found.doubts[origin]):
+        if any(doubt.weight is Weight.NO_NUMBER for doubt in found.doubts[origin]):
             found.unusable[origin] = (point,)
             continue
         if not values or ("e" in values) != ("n" in values):

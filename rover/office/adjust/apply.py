@@ -19,9 +19,7 @@ def obstacle(adjustment: Adjustment) -> str | None:
     """Why it cannot be a result. A point that only misses a tolerance is no obstacle: it takes its verdict along."""
     if adjustment.settings.planned:
         return "A pre-analysis has no coordinates"
-    if any(
-        finding.verdict == "rejected" and finding.doubt.code.startswith("blunder") for finding in adjustment.findings
-    ):
+    if adjustment.holds_a_blunder:
         return "The coordinates hold a blunder"
     return None
 

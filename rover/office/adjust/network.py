@@ -16,9 +16,9 @@ from rover.office.adjust.blame import blame
 from rover.office.adjust.kinematic import take_velocities
 from rover.office.adjust.prepare import Prepared, parts_of, prepare
 from rover.office.adjust.verdicts import against_tolerances, general_findings, pass_on_doubts
-from rover.survey.checks import Verdict
+from rover.survey.checks import VERDICTS, Verdict
 from rover.survey.doubts import no_number
-from rover.survey.network.result import VERDICTS, AdjustedPoint, Adjustment, Residual
+from rover.survey.network.result import AdjustedPoint, Adjustment, Residual
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
 from rover.survey.rules import Rules
 

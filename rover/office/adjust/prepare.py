@@ -26,6 +26,7 @@ from rover.adjustment.sights import Direction, Distance, Sight
 from rover.formats.levelling.line import LevelledLine
 from rover.formats.network.measurements import Measurements
 from rover.geodesy.errors import RoverError
+from rover.geodesy.frames import SWISS_RANGES
 from rover.geodesy.pack import ModelPack
 from rover.office.adjust.gravity import NORMAL_HEIGHTS, with_gravity
 from rover.office.adjust.kinematic import dated, with_velocities
@@ -35,7 +36,6 @@ from rover.survey.network.result import label_of
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
 from rover.survey.rules import Rules
 
-_EASTS, _NORTHS = (2_400_000, 2_900_000), (1_000_000, 1_400_000)
 _MOST_PASSES, _SETTLED = 12, 1e-4
 
 
@@ -149,7 +149,7 @@ def _control(known: list[GivenPoint], settings: Settings) -> Control:
 
 def _is_outside(start: Values, observations: list[Observation]) -> bool:
     placed = {name for o in observations if o.axes != HEIGHT for name in o.points}
-    limits = {"e": _EASTS, "n": _NORTHS}
+    limits = dict(zip(PLAN, SWISS_RANGES["lv95"], strict=True))
     return any(
         u.kind in limits and u.owner in placed and not limits[u.kind][0] < value < limits[u.kind][1]
         for u, value in start.items()

@@ -5,7 +5,8 @@ from collections import Counter
 
 from rover.formats.catalogue import Words
 from rover.formats.levelling.line import Levelling
-from rover.survey.network.result import VERDICTS, Adjustment, label_of
+from rover.survey.checks import VERDICTS
+from rover.survey.network.result import Adjustment, label_of
 
 _MOST_FINDINGS = 20
 
@@ -38,7 +39,7 @@ def summary(adjustment: Adjustment, levelling: Levelling | None) -> list[str]:
         lines.append(lead + words.doubt(finding.doubt))
     if (more := len(adjustment.findings) - _MOST_FINDINGS) > 0:
         lines.append(f"{more} more findings are in the report.")
-    if any(f.verdict == "rejected" and f.doubt.code.startswith("blunder") for f in adjustment.findings):
+    if adjustment.holds_a_blunder:
         lines.append(
             "Nothing was dropped. Mend the input, or use --exclude for an observation and --new for a known point."
         )

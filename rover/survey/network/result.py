@@ -9,13 +9,12 @@ from rover.adjustment.observations import Coordinate, HeightDifference, Observat
 from rover.adjustment.procedure import Analysis
 from rover.adjustment.quality import Quality
 from rover.adjustment.sights import Direction
-from rover.survey.checks import Verdict
+from rover.survey.checks import Verdict, worst
 from rover.survey.doubts import Doubt
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
 from rover.survey.rules import Rules, Tolerance
 
 Role: TypeAlias = Literal["fixed", "control", "new"]
-VERDICTS: tuple[Verdict, ...] = ("accepted", "incomplete", "suspect", "rejected")
 
 
 @dataclass
@@ -39,7 +38,7 @@ class AdjustedPoint:
     doubts: list[Doubt] = field(default_factory=list)
 
     def doubt(self, doubt: Doubt, verdict: Verdict = "accepted") -> None:
-        self.verdict = max(self.verdict, verdict, key=VERDICTS.index)
+        self.verdict = worst([self.verdict, verdict])
         if doubt not in self.doubts:
             self.doubts.append(doubt)
 
@@ -96,6 +95,10 @@ class Adjustment:
     """About the network as a whole, the gravest first."""
     analyses: dict[str, Analysis] = field(default_factory=dict)
     """By "plan" and "height". In a spatial adjustment they are one."""
+
+    @property
+    def holds_a_blunder(self) -> bool:
+        return any(each.verdict == "rejected" and each.doubt.code.startswith("blunder") for each in self.findings)
 
     @property
     def rejected(self) -> bool:
