@@ -7,6 +7,7 @@ from firmware_bridge.messages.fix import Quality
 from rover.formats.wording import text_of
 from rover.geodesy.outcome import Caution, Reason
 from rover.survey.doubts import warning
+from tests.support import templates
 from tests.support.outside import ROOT
 
 TEXTS = {
@@ -46,3 +47,12 @@ def test_doubts_can_be_joined_and_sit_in_a_csv():
         if key.startswith("doubt.") and key != "doubt.carried":
             values = {name: "fixed" if name == "fix" else 'a, "b"' for name in re.findall(r"{(\w+)}", texts[0])}
             assert not re.search('[,;"]', text_of(warning(key.removeprefix("doubt."), **values))), key
+
+
+def test_the_catalogue_of_the_services_messages_matches_the_source():
+    """`python -m tests.support.templates` drops what is left over, and lists what is missing."""
+    in_source, catalogued = templates.texts(), json.loads(templates.CATALOGUE.read_bytes()).keys()
+    wanted = {template for template, (_, is_prose) in in_source.items() if is_prose}
+    assert len(wanted) > 800
+    assert not wanted - catalogued, "missing"
+    assert not catalogued - in_source.keys(), "left over"
