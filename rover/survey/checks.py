@@ -25,7 +25,7 @@ _VERDICT_OF: dict[str, Verdict] = {
     **dict.fromkeys(("second_due", "too_soon", "undated", "one_base", "pole_unknown", "pole_left_out"), "incomplete"),
     **dict.fromkeys(("height_rejected", "position_rejected", "not_fixed", "baseline_long"), "rejected"),
     "static_short": "rejected",
-    **dict.fromkeys(("rollover_mended", "clock_date"), "accepted"),
+    **dict.fromkeys(("rollover_mended", "clock_date", "check_failed_later"), "accepted"),
     **dict.fromkeys(("position_precision", "height_precision", "fit_due"), "rejected"),
     **dict.fromkeys(("position_reliability", "height_reliability"), "rejected"),
 }

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Literal, TypeAlias
 
 from firmware_bridge.messages.fix import DAY, Quality
-from rover.survey.checks import worst
-from rover.survey.doubts import warning
+from rover.survey.checks import verdict_of, worst
+from rover.survey.doubts import Doubt, warning
 from rover.survey.evaluation import Point, Register
 from rover.survey.known_points import Check
 from rover.survey.records import KnownPoint, Occupation
@@ -39,21 +39,24 @@ def _way_of_working(made: Occupation) -> object:
 def with_failed_checks(register: Register, checks: Checks) -> Register:
     """A failed check speaks against the day's work with that pole and source, back to the last check that passed."""
     passed_at: dict[object, float] = {}
-    failed: dict[object, str] = {}
+    failed: dict[object, Occupation] = {}
     for made, _, check in sorted(checks, key=lambda entry: entry[0].start):
         if check and check.passed:
             passed_at[way := _way_of_working(made)] = made.start
             failed.pop(way, None)
         elif check and not check.agrees and made.fix == Quality.FIXED and made.setup.reaches_ground:
-            failed[_way_of_working(made)] = made.name
+            failed.setdefault(_way_of_working(made), made)
+
+    def doubts_of(made: Occupation) -> list[Doubt]:
+        check = failed.get(way := _way_of_working(made))
+        if check is None or made.start < passed_at.get(way, 0.0):
+            return []
+        return [warning("check_failed" if check.start <= made.start else "check_failed_later", name=check.name)]
 
     def doubted(point: Point) -> Point:
-        ways = ((_way_of_working(made), made.start) for made in point.occupations)
-        names = {failed[way] for way, start in ways if way in failed and start > passed_at.get(way, 0.0)}
-        if not names:
-            return point
+        doubts = list(dict.fromkeys(doubt for made in point.occupations for doubt in doubts_of(made)))
         before = point.assessment
-        findings = [warning("check_failed", name=min(names)), *before.findings]
-        return replace(point, assessment=replace(before, verdict=worst([before.verdict, "suspect"]), findings=findings))
+        verdict = worst([before.verdict, verdict_of(doubts)])
+        return replace(point, assessment=replace(before, verdict=verdict, findings=[*doubts, *before.findings]))
 
     return replace(register, points=list(map(doubted, register.points))) if failed else register

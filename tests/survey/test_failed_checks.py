@@ -3,6 +3,7 @@
 import pytest
 
 from rover import Transformer
+from rover.formats.wording import warning_text
 from rover.geodesy.pack import load_pack
 from rover.survey.job_view import JobView
 from rover.survey.records import JobSettings, KnownPoint
@@ -16,7 +17,7 @@ def check(minutes, **more):
 
 
 def doubted(folder, made):
-    """The names of the points that a failed check makes suspect."""
+    """The verdicts of the points that warn of a failed check."""
     true = occupation()
     mark = Transformer("etrs89", "lv95+lhn95").transform(lat=true.lat, lon=true.lon, h=true.h_reported - 2)
     with JobStore(folder) as store:
@@ -25,23 +26,26 @@ def doubted(folder, made):
         store.add(job.id, made)
         view = JobView.load(store, job, load_pack(), load_rules(folder))
     points = view.register().points
-    names = {p.name for p in points if any(doubt.code == "check_failed" for doubt in p.doubts)}
-    assert {p.name for p in points if p.assessment.verdict != "accepted"} == names
-    assert all(view.register_of(name).points[0].assessment.verdict == "suspect" for name in names)
-    return names
+    verdicts = {p.name: p.assessment.verdict for p in points if "heck on K failed" in (warning_text(p.doubts) or "")}
+    assert all(p.assessment.verdict == "accepted" for p in points if p.name not in verdicts)
+    assert all(view.register_of(name).points[0].assessment.verdict == verdicts[name] for name in verdicts)
+    return verdicts
 
 
 @pytest.mark.parametrize(
     ("made", "expected"),
     [
-        ([check(0), occupation("A", 5)], set()),
-        ([check(0, up=0.5), occupation("A", 5), occupation("B", 9)], {"A", "B"}),
-        ([check(0, north=0.3), occupation("A", 5)], {"A"}),
-        ([occupation("A", 0), check(5), occupation("B", 9), check(20, up=0.1), occupation("C", 25)], {"B", "C"}),
-        ([check(0, up=0.5), occupation("A", 5), check(9)], set()),
-        ([check(0, pole=1.5), occupation("A", 5, pole=1.5), occupation("B", 9)], {"A"}),
-        ([check(0, up=0.5), occupation("A", 24 * 60)], set()),
-        ([check(0, up=0.5, fix="float"), occupation("A", 5)], set()),
+        ([check(0), occupation("A", 5)], {}),
+        ([check(0, up=0.5), occupation("A", 5), occupation("B", 9)], {"A": "suspect", "B": "suspect"}),
+        ([check(0, north=0.3), occupation("A", 5), check(9, north=0.3)], {"A": "suspect"}),
+        (
+            [occupation("A", 0), check(5), occupation("B", 9), check(20, up=0.1), occupation("C", 25)],
+            {"B": "accepted", "C": "suspect"},
+        ),
+        ([check(0, up=0.5), occupation("A", 5), check(9)], {}),
+        ([check(0, pole=1.5), occupation("A", 5, pole=1.5), occupation("B", 9)], {"A": "suspect"}),
+        ([check(0, up=0.5), occupation("A", 24 * 60)], {}),
+        ([check(0, up=0.5, fix="float"), occupation("A", 5)], {}),
     ],
     ids=["passed", "height", "position", "closing", "passed-later", "other-pole", "next-day", "float"],
 )

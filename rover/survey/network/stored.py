@@ -120,7 +120,7 @@ def _replaced(
     converted = [warning("adjusted_elsewhere", frame=stored.frame_name)] if entry.tied and not same_system else []
     new_doubts = [doubt for doubt in of_frame if doubt not in entry.doubts]
     if not entry.tied:  # otherwise the session's translation has taken up what the check found
-        new_doubts += [doubt for doubt in point.assessment.findings if doubt.code == "check_failed"]
+        new_doubts += [doubt for doubt in point.assessment.findings if doubt.code.startswith("check_failed")]
     verdict = worst([entry.verdict, verdict_of(new_doubts)])
     findings = [note("adjusted"), *entry.doubts, *converted, *new_doubts]
     sigma_h = math.hypot(entry.figures["sigma_h"] or 0.0, 0.0 if entry.tied and same_system else sigma_models)
