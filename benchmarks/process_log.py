@@ -18,15 +18,19 @@ def process(log, epochs):
     return figures
 
 
+def read_by_peer(reader, log, messages):
+    start = time.process_time()
+    with log.open("rb") as file:
+        assert sum(1 for _ in reader(file)) == messages
+    return time.process_time() - start
+
+
 def main():
     on_one_core()
     with scratch() as folder:
         log = write_log(folder / "day.nmea", DAY)
         seconds, memory = process(log, DAY)
-        start = time.process_time()
-        with log.open("rb") as file:
-            assert sum(1 for _ in NMEAReader(file)) == 3 * DAY
-        peer = time.process_time() - start
+        peer = read_by_peer(NMEAReader, log, 3 * DAY)
         print(
             f"One day: {seconds:.1f} s and {memory:.0f} MB, pynmeagps {peer:.0f} s: {peer / seconds:.1f} times as fast"
         )

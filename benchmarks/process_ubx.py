@@ -2,14 +2,13 @@
 
 import math
 import sys
-import time
 from datetime import timedelta
 
 from pyubx2 import UBXReader
 
 from benchmarks.day_log import DAY
 from benchmarks.measuring import on_one_core, scratch
-from benchmarks.process_log import process
+from benchmarks.process_log import process, read_by_peer
 from tests.support.binary import nav_hpposllh, nav_pvt
 from tests.support.sentences import LAT, LON, NOON, H
 
@@ -30,10 +29,7 @@ def main():
     with scratch() as folder:
         log = write_log(folder / "day.ubx", epochs)
         seconds, memory = process(log, epochs)
-        start = time.process_time()
-        with log.open("rb") as file:
-            assert sum(1 for _ in UBXReader(file)) == 2 * epochs
-        peer = time.process_time() - start
+        peer = read_by_peer(UBXReader, log, 2 * epochs)
     print(
         f"{epochs} epochs: {seconds:.1f} s and {memory:.0f} MB, pyubx2 {peer:.0f} s: {peer / seconds:.1f} times as fast"
     )
