@@ -1,21 +1,18 @@
-"""The job store's connection. Each change is one transaction, is written to a journal, and can be undone."""
+"""The job store's rows. Each change is one transaction, is written to a journal, and can be undone."""
 
 import json
-import shutil
 import sqlite3
 import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from rover.geodesy.errors import NotFoundError, RoverError
-from rover.survey.backup import backups_of, damaged
-from rover.survey.schema import migrate
-
-_LEAST_FREE = 2**20
+from rover.survey.backup import damaged
+from rover.survey.connection import connect, has_room, is_full, shows_damage
 
 
 @dataclass
@@ -30,19 +27,6 @@ def quoted(columns: Iterable[str]) -> str:
     return ", ".join(f'"{column}"' for column in columns)
 
 
-def _shows_damage(error: Exception) -> bool:
-    return type(error) is sqlite3.DatabaseError or "decode" in str(error)
-
-
-def _is_full(folder: Path, error: Exception) -> bool:
-    """SQLite says so only of a page that it cannot write. For its other files it reports an I/O error."""
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    with suppress(OSError):
-        if code in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN):
-            return shutil.disk_usage(folder).free < _LEAST_FREE
-    return code == sqlite3.SQLITE_FULL
-
-
 class Database:
     """Rows of journalled tables have an `id` and a `deleted` mark. Nothing is ever erased."""
 
@@ -50,35 +34,19 @@ class Database:
         self.revision, self.path = 0, path
         self._lock = threading.RLock()
         self._open: _Open | None = None
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            if backups_of(path) and path.exists() and not path.stat().st_size:
-                raise damaged(path)
-            self._connection = sqlite3.connect(path, check_same_thread=False, timeout=10, isolation_level=None)
-            migrate(self._connection, path)
-            # FULL also survives a flat battery, which WAL's usual setting does not.
-            self._connection.executescript(
-                "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON"
-            )
-            self._others = self._connection.execute("PRAGMA data_version").fetchall()
-        except (OSError, sqlite3.Error, UnicodeDecodeError) as error:
-            if _shows_damage(error):
-                raise damaged(path) from None
-            if _is_full(path.parent, error):
-                raise RoverError(
-                    f"The job store {path} cannot be opened, since the disk is full. Free some space; nothing is lost."
-                ) from None
-            raise RoverError(
-                f"The job store {path} cannot be opened ({error}). Check the data folder and the space left there."
-            ) from None
+        self._connection, self._alone = connect(path)
+        self._others = self.rows("PRAGMA data_version")
 
     def close(self) -> None:
         with self._lock:
             self._connection.close()
 
     def notice_others(self) -> None:
-        """Counts a revision if another process has changed the store."""
+        """Counts a revision if another process has changed the store, and lets others in again after a full disk."""
         with self._lock:
+            if self._alone and has_room(self.path.parent):
+                self._connection.close()
+                self._connection, self._alone = connect(self.path)
             before, self._others = self._others, self.rows("PRAGMA data_version")
             self.revision += before != self._others
 
@@ -109,13 +77,13 @@ class Database:
                 raise self._explained(error) from None
 
     def _explained(self, error: sqlite3.DatabaseError) -> Exception:
-        if _shows_damage(error):
+        if shows_damage(error):
             return damaged(self.path)
         if not isinstance(error, sqlite3.OperationalError):
             return error
         if not self._open:
             return RoverError(f"The job store {self.path} cannot be read ({error}). Check the disk.")
-        if _is_full(self.path.parent, error):
+        if is_full(self.path.parent, error):
             return RoverError("Nothing was saved, since the disk is full. Free some space, and try again.")
         if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
             return RoverError("Nothing was saved, since another program is changing the jobs. Try again.")

@@ -71,13 +71,31 @@ def test_the_service_refuses_in_plain_words_and_goes_on_once_there_is_room(serve
     assert service.http.get("jobs/1/photos/p").content == PHOTO
 
 
-def test_a_store_that_cannot_be_opened_blames_the_full_disk(tmp_path, free_space):
-    with JobStore(tmp_path) as store:
-        store.create_job("r", "Job", JobSettings())
+@pytest.mark.parametrize("ending", ["close", "kill"])
+def test_the_service_starts_on_a_full_disk_and_shares_its_jobs_again_once_there_is_room(
+    serve, started, tmp_path, ending
+):
+    options = "--source", started(TcpReceiver()).url, "--pole", 2
+    before = serve(*options)
+    before.measure(before.new_job(), "1")
+    getattr(before, ending)()
+    room = resource.getrlimit(resource.RLIMIT_FSIZE)
+    service = serve(*options, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4000, room[1])))
+    assert service.fresh_position() and [point["name"] for point in service.get("jobs/1")["points"]] == ["1"]
+    assert "Nothing was saved" in service.call("POST", "jobs/1/known", 400, **KNOWN)["detail"]
+    resource.prlimit(service.process.pid, resource.RLIMIT_FSIZE, room)
+    service.measure(1, "2")
+    with JobStore(tmp_path / "data") as beside:
+        assert [occupation.name for occupation in beside.occupations(1)] == ["1", "2"]
+        beside.create_job("r", "From the office", JobSettings())
+    assert service.get("jobs")["jobs"][0]["name"] == "From the office"
+
+
+def test_a_new_store_that_cannot_be_made_blames_the_full_disk(tmp_path, free_space):
     with no_room(), pytest.raises(RoverError, match="cannot be opened, since the disk is full"):
         JobStore(tmp_path)
     with JobStore(tmp_path) as store:
-        assert store.job_named("Job")
+        assert store.create_job("r", "Job", JobSettings())
 
 
 def test_a_migration_with_no_room_for_its_backup_changes_nothing(tmp_path, free_space):
