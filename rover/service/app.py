@@ -1,8 +1,6 @@
 """The HTTP application: the routes, the app's files, and errors as plain messages."""
 
 import mimetypes
-import pkgutil
-from importlib import import_module
 from pathlib import Path
 
 from fastapi import FastAPI, Request
@@ -14,14 +12,39 @@ from starlette.requests import ClientDisconnect
 from firmware_bridge.errors import BridgeError
 from rover.formats import catalogue
 from rover.geodesy.errors import NotFoundError, RoverError
-from rover.service import routes
 from rover.service.access import Guard
 from rover.service.field.occupying import BusyError
-from rover.service.routes import convert, device, position, status
+from rover.service.routes import (
+    convert,
+    day_check,
+    demo,
+    device,
+    drawings,
+    epochs,
+    explanation,
+    features,
+    hand_over,
+    history,
+    jobs,
+    known,
+    maps,
+    network,
+    occupations,
+    office,
+    position,
+    receiver,
+    setup,
+    status,
+    translations,
+)
 from rover.service.service import Service
 from rover.service.settings import describe_invalid
 
 _UI = Path(__file__).parents[1] / "ui"
+_FOR_THE_APP = (
+    *(day_check, demo, drawings, epochs, explanation, features, hand_over, history),
+    *(jobs, known, maps, network, occupations, office, receiver, setup, translations),
+)
 _TAGS = [
     {"name": "public", "description": "These keep working in every release."},
     {"name": "app", "description": "These belong to the tablet app, and change with it."},
@@ -50,13 +73,11 @@ def create_app(service: Service) -> FastAPI:
         redoc_url=None,
     )
     app.state.service = service
-    for router in position.router, status.router, convert.router:
-        app.include_router(router, prefix="/api/v1", tags=["public"])
+    for module in position, status, convert:
+        app.include_router(module.router, prefix="/api/v1", tags=["public"])
     app.include_router(device.router, prefix="/device/v1", tags=["public"])
-    for found in pkgutil.iter_modules(routes.__path__):
-        module = import_module(f"{routes.__name__}.{found.name}")
-        if hasattr(module, "router") and module not in (position, status, convert, device):
-            app.include_router(module.router, prefix="/api/v1", tags=["app"])
+    for module in _FOR_THE_APP:
+        app.include_router(module.router, prefix="/api/v1", tags=["app"])
     for kind in RoverError, BridgeError, RequestValidationError, ClientDisconnect:
         app.add_exception_handler(kind, _as_message)
     mimetypes.add_type("text/javascript", ".js")  # some Windows installations call it plain text, which modules refuse
