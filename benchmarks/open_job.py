@@ -3,7 +3,7 @@
 import statistics
 from contextlib import closing
 
-from benchmarks.measuring import scratch
+from benchmarks.measuring import megabytes, scratch
 from rover.survey.records import JobSettings
 from rover.survey.store import JobStore
 from tests.support.browser import chromium, new_page
@@ -19,7 +19,8 @@ OPEN_AND_LIST = """async (button) => {
 }"""
 
 
-def seconds_to_open(browser, count, visits):
+def opening(browser, count, visits):
+    """Seconds, and the service's MB afterwards."""
     with scratch() as folder:
         with JobStore(folder) as store:
             made = [
@@ -37,14 +38,16 @@ def seconds_to_open(browser, count, visits):
                 page.get_by_text("In use").wait_for()
                 runs.append(page.get_by_role("button", name="Open", exact=True).evaluate(OPEN_AND_LIST))
                 assert f"P{count - 1}" in page.inner_text(".list")
+                memory = megabytes(service.process)
                 page.context.close()
-    return statistics.median(runs)
+    return statistics.median(runs), memory
 
 
 def main():
     with chromium() as browser:
-        small, once, twice = (seconds_to_open(browser, *size) for size in ((10, 1), (10_000, 1), (10_000, 2)))
-    print(f"10 000 points: {once:.2f} s, or {twice:.2f} s if each was occupied twice; 10 points: {small:.2f} s")
+        for count, visits in (10, 1), (10_000, 1), (10_000, 2):
+            seconds, memory = opening(browser, count, visits)
+            print(f"{count} points, {count * visits} occupations: {seconds:.2f} s, {memory:.0f} MB")
 
 
 if __name__ == "__main__":

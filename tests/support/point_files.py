@@ -6,7 +6,7 @@ from rover.survey.store import JobStore
 
 E, N, LN02, LHN95 = 2642200.0, 1129600.0, 678.4, 678.5973
 PLACE = "2642200.000;1129600.000"
-LAT_LON, ELLIPSOIDAL = "46.31647865;7.98651649", 730.966
+LAT_LON = "46.31647865;7.98651649"
 TO_LHN95 = "convert", "--from", "lv95+ln02", "--to", "lv95+lhn95"
 
 

@@ -46,9 +46,9 @@ def drawing(key: str, about: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def of_job(sheet: FieldSheet) -> dict[str, Any]:
+    """All but its points."""
     features = sheet.features
     return {
-        "points": [point(found, sheet) for found in sheet.register.points],
         "lines": [line(key, kept, traced, sheet) for key, (kept, traced) in sheet.lines().items()],
         "codes": [asdict(code) for code in features.codes()],
         "drawings": [drawing(key, about) for key, about in features.drawings().items()],

@@ -1,11 +1,11 @@
 """Jobs, their points, and their downloads."""
 
+import json
 from dataclasses import asdict, replace
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import JSONResponse
 from pydantic import Field
 
 from rover.formats.job_sheet import job_export
@@ -21,6 +21,8 @@ from rover.survey.job_view import models_of
 from rover.survey.records import Job, JobSettings
 
 router = APIRouter()
+
+_as_json = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
 
 
 class NewJob(Section):
@@ -85,13 +87,13 @@ async def set_fit(job_id: Id, request: Request, service: TheService) -> dict[str
 
 
 @router.get("/jobs/{job_id}")
-def job_content(job_id: Id, service: TheService) -> JSONResponse:
+def job_content(job_id: Id, service: TheService) -> Response:
     """The job's points in its own height system, its features, known points and checks, and what was deleted."""
     store, revision, sheet = service.store, service.store.revision, service.designs(job_id).sheet
     view, features = sheet.view, feature_answers.of_job(sheet)
     deleted = [{"kind": "occupations", "id": o.id, "name": o.name} for o in view.deleted]
     deleted += [{"kind": "known", "id": p.id, "name": p.name} for p in store.known_points(job_id, deleted=True)]
-    return JSONResponse(
+    rest = _as_json(
         {
             "revision": revision,
             "job": _job(view.job, service),
@@ -102,6 +104,9 @@ def job_content(job_id: Id, service: TheService) -> JSONResponse:
             "deleted": deleted,
         }
     )
+    # One by one, since ten thousand in one call would hold up the live position, and all be in memory at once.
+    points = ",".join(_as_json(feature_answers.point(found, sheet)) for found in sheet.register.points)
+    return Response(f'{{"points":[{points}],{rest[1:]}', media_type="application/json")
 
 
 @router.get("/jobs/{job_id}/point")
