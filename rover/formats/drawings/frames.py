@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from rover.formats.drawings.model import WGS84, Drawing, Reference
+from rover.formats.drawings.model import Drawing, Reference
+from rover.formats.frame_names import FOREIGN, WGS84, Height, can_mean, heights_named, planes_named, position_called
 from rover.geodesy.arrays import Floats
 from rover.geodesy.epochs import checked_epoch, format_epoch
 from rover.geodesy.errors import RoverError
-from rover.geodesy.frames import POSITION_COLUMNS, Frame, parse_frame
+from rover.geodesy.frames import HEIGHTS, POSITION_COLUMNS, Frame, parse_frame
 from rover.geodesy.transformer import Transformer
 from rover.survey.geometry import Polyline, Vertex
 
@@ -26,25 +27,10 @@ EPSG = {
 }
 LN02 = Reference(height="ln02", height_name="LN02")
 
-_HEIGHT_NAMES = {
-    r"LN02|NF02|LF02": "ln02",
-    r"(LHN|RAN)95": "lhn95",
-    r"(LHN|RAN)95 normal": "lhn95-normal",
-    r"(Bessel|ETRS89|ITRF\d{4}) ellipsoid": "ellipsoid",
-    r"CHVRF\S*": "chvrf",
-    r"CHVRF\S* zero-tide": "chvrf-zero-tide",
-    r"CHVRF\S* geopotential": "geopotential",
-}
 _STATEMENT = re.compile(
     r"Positions in (?P<position>[\w-]+)(, heights in (?P<name>[^,]+))?(, with the local fit (?P<fit>.+?))?"
     r"(, at epoch (?P<epoch>[\d.]+))?\. Written by swiss-rover\."
 )
-_VERTICAL_CODES = {"5728": "LN02", "5729": "LHN95"}
-
-
-def height_named(name: str) -> str | None:
-    """The height system with this proper name."""
-    return next((height for names, height in _HEIGHT_NAMES.items() if re.fullmatch(names, name, re.I)), None)
 
 
 def position_of_code(code: int | str) -> str:
@@ -58,10 +44,14 @@ def position_of_code(code: int | str) -> str:
 
 def with_vertical(position: str | None, vertical: str) -> Reference:
     """From a vertical system's EPSG code, or from the words that a file has for it."""
-    name = _VERTICAL_CODES.get(vertical.upper().removeprefix("EPSG:"), vertical.strip())
-    if not height_named(name) and (found := re.search(r"(LN|NF|LF)[ _-]?02|(LHN|RAN)[ _-]?95", name, re.I)):
-        name = "LN02" if found[1] else "LHN95" + " normal" * ("normal" in name.lower())
-    return Reference(position, height_named(name), name[:80] or None)
+    name, system = _height_called(vertical)
+    return Reference(position, system if system in HEIGHTS else None, name or None)
+
+
+def _height_called(text: str) -> Height:
+    """A drawing's word is exact: one that we do not know is another system's, or a model pack's own."""
+    named = heights_named(text)
+    return named[0] if len(named) == 1 else Height(text.strip()[:80], FOREIGN)
 
 
 def reference_of_wkt(wkt: str, code: int | str | None = None) -> Reference:
@@ -76,14 +66,8 @@ def reference_of_wkt(wkt: str, code: int | str | None = None) -> Reference:
 
 def position_named(text: str) -> str | None:
     """Out of the name of a model or a coordinate system."""
-    names = {
-        r"LV[ _]?95|MN[ _]?95": "lv95",
-        r"LV[ _]?03|MN[ _]?03": "lv03",
-        r"^ETRS[ _]?89$": "etrs89",
-        r"^WGS[ _-]?84$": WGS84,
-    }
-    found = [position for pattern, position in names.items() if re.search(pattern, text, re.I)]
-    return found[0] if len(found) == 1 else None
+    planes = planes_named(text)
+    return planes[0] if len(planes) == 1 else position_called(text)
 
 
 def reference_of(frame: Frame, frame_name: str, fit: str | None = None) -> Reference:
@@ -106,7 +90,7 @@ def stated_in(text: str | None) -> Reference | None:
     if not found or found["position"].lower() not in POSITION_COLUMNS:
         return None
     epoch = checked_epoch(found["epoch"]) if found["epoch"] else None
-    return Reference(found["position"].lower(), height_named(found["name"] or ""), found["name"], epoch, found["fit"])
+    return replace(with_vertical(found["position"].lower(), found["name"] or ""), epoch=epoch, fit=found["fit"])
 
 
 def contradiction(reference: Reference, frame: Frame, frame_name: str) -> str | None:
@@ -121,16 +105,9 @@ def contradiction(reference: Reference, frame: Frame, frame_name: str) -> str | 
         advice = "State that frame." if reference.position in POSITION_COLUMNS else "Export it in LV95 (EPSG:2056)."
         return f"The file says that its positions are in {reference.position}, not in {frame.position}. {advice}"
     name = reference.height_name
-    # A CHVRF or an ellipsoid is one of several, which only the full name tells apart.
-    is_unique = reference.height in ("ln02", "lhn95", "lhn95-normal") or _letters(name or "") == "chvrf"
-    if name and not (reference.height == frame.height if is_unique else _letters(name) == _letters(frame_name)):
+    if name and not can_mean(_height_called(name), frame_name):
         return f"The file says that its heights are in {name}, not in {frame_name}. State the file's height system."
     return None
-
-
-def _letters(name: str) -> str:
-    """An INTERLIS model's name cannot keep a frame's dots and hyphens."""
-    return re.sub(r"[\W_]+", " ", name).casefold()
 
 
 def to_lv95(drawing: Drawing, position: str) -> Drawing:

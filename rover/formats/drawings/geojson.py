@@ -8,8 +8,9 @@ from typing import Any, BinaryIO
 
 from rover.formats.drawings.builder import DEEPEST_NESTING, Builder
 from rover.formats.drawings.frames import EPSG, position_of_code, statement, with_vertical
-from rover.formats.drawings.model import WGS84, Area, Export, Line, Point, Reference
+from rover.formats.drawings.model import Area, Export, Line, Point, Reference
 from rover.formats.drawings.records import Labels, clean, record_of
+from rover.formats.frame_names import WGS84
 from rover.geodesy.errors import RoverError
 from rover.survey.geometry import Polyline, Vertex, signed_area
 

@@ -6,9 +6,10 @@ from xml.sax.saxutils import escape, quoteattr
 
 from rover.formats.drawings.builder import Builder, number
 from rover.formats.drawings.frames import stated_in, statement
-from rover.formats.drawings.model import WGS84, Export, Feature, Reference
+from rover.formats.drawings.model import Export, Feature, Reference
 from rover.formats.drawings.records import FIELDS, Labels, caption, clean, record_of
 from rover.formats.drawings.xml_tree import parse_xml, text_of
+from rover.formats.frame_names import WGS84
 from rover.survey.geometry import Polyline, Vertex
 
 _OUR_NAMESPACE = "https://swiss-rover.invalid/gpx/1"

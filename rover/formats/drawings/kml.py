@@ -12,9 +12,10 @@ from xml.sax.saxutils import escape, quoteattr
 
 from rover.formats.drawings.builder import BROKEN, NOT_A_HEIGHT, Builder, number
 from rover.formats.drawings.frames import stated_in, statement
-from rover.formats.drawings.model import LARGEST_DRAWING, WGS84, Area, Export, Line, Point, Reference
+from rover.formats.drawings.model import LARGEST_DRAWING, Area, Export, Line, Point, Reference
 from rover.formats.drawings.records import Labels, caption, clean, record_of
 from rover.formats.drawings.xml_tree import parse_xml, text_of
+from rover.formats.frame_names import WGS84
 from rover.formats.output import size_text
 from rover.geodesy.errors import RoverError
 from rover.survey.geometry import Vertex

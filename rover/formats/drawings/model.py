@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from rover.formats.frame_names import WGS84
 from rover.geodesy.frames import POSITION_COLUMNS
 from rover.survey.doubts import Doubt
 from rover.survey.geometry import Polyline
@@ -18,9 +19,6 @@ Attributes = Mapping[str, str | int | float]
 
 LARGEST_DRAWING = 128 * 2**20
 """In bytes, of a KMZ once unpacked."""
-
-WGS84 = "wgs84"
-"""What KML, GPX and plain GeoJSON say. It is no frame of ours: the user states what it means."""
 
 
 @dataclass(frozen=True)

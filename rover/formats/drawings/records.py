@@ -7,9 +7,10 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TypedDict
 
-from rover.formats.drawings.frames import height_named
+from rover.formats.drawings.frames import with_vertical
 from rover.formats.drawings.model import Attributes, Feature, Point, Reference
 from rover.geodesy.epochs import checked_epoch, format_epoch
 from rover.geodesy.errors import RoverError
@@ -65,10 +66,10 @@ def read_record(record: Mapping[str, object], layer: str) -> tuple[Labels, Refer
     values = _plain(record)
     labels: Labels = {"name": _take(values, _NAME_KEYS), "code": _take(values, _CODE_KEYS), "layer": clean(layer)}
     stated = None
-    height = height_named(str(values.get("frame", "")))
-    if height or ("frame" in values and record.keys() & {"epoch", "sigma_h"}):  # a model pack may have any name
-        name, epoch, sigma_h, status, warning, fit = (str(values.pop(key, "")) for key in RESULTS)
-        stated = Reference(height=height, height_name=name, fit=fit or None)
+    said = with_vertical(None, str(values.get("frame", "")))
+    if said.height or ("frame" in values and record.keys() & {"epoch", "sigma_h"}):  # a model pack may have any name
+        _, epoch, sigma_h, status, warning, fit = (str(values.pop(key, "")) for key in RESULTS)
+        stated = replace(said, fit=fit or None)
         labels["layer"] = str(values.pop("layer", labels["layer"]))
         labels["epoch"] = checked_epoch(epoch) if epoch else None
         labels["sigma_h"] = _sigma(sigma_h) if sigma_h else None

@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 from rover.adjustment.earth import Earth
 from rover.adjustment.observations import GON, Unknown, Values
+from rover.formats.frame_names import is_local, other_heights
 from rover.formats.network.mes import ltop_columns
 from rover.formats.network.reader import text_lines
 from rover.formats.network.table import Table
@@ -71,7 +72,8 @@ def _unplaced(table: Table, frame: Frame | None, chvrf_name: str, is_koo: bool) 
         if math.isnan(e) != math.isnan(n):
             raise RoverError(f"{table.origin(row)}: a point needs both e and n, or neither.")
         if frame and not math.isnan(h):
-            check_frame(table.text(row, "frame"), frame.height_name(chvrf_name), table.origin(row))
+            for stated, origin in table.statements(row):
+                check_frame(stated, frame.height_name(chvrf_name), origin)
             if not _HEIGHTS[0] < h < _HEIGHTS[1]:
                 raise RoverError(f"{table.origin(row)}: {h:g} m is no Swiss height. Leave an unknown one empty.")
         name, sigma = table.text(row, "name", required=True), table.number(row, "sigma_h")
@@ -81,10 +83,9 @@ def _unplaced(table: Table, frame: Frame | None, chvrf_name: str, is_koo: bool) 
 
 
 def check_frame(cell: str, expected: str, origin: str) -> None:
-    stated = cell.upper().replace("NF02", "LN02").replace("RAN95", "LHN95")
-    stated = "LN02" if stated.startswith("LN02") else stated  # a local fit only brings heights nearer to it
-    if re.match(r"LN02|LHN95|CHVRF|\w+ ELLIPSOID|LOCAL", stated) and stated != expected.upper():
-        raise RoverError(f"{origin}: the file says its height is {cell}, not {expected}. Convert it, or mend --from.")
+    """`cell` may be a title too. A local fit does not count: it only brings heights nearer to LN02."""
+    if stated := cell if is_local(cell) else other_heights(cell, expected):
+        raise RoverError(f"{origin}: the file says its height is {stated}, not {expected}. Convert it, or mend --from.")
 
 
 def _placed(reader: PointReader, name: str, notes: list[str], frame: Frame | None) -> Iterator[tuple[int, GivenPoint]]:

@@ -29,7 +29,7 @@ def read_sessions(table: Table) -> Measurements:
         for axis, value in values.items():
             sigma = table.number(row, "sigma_h" if axis == "h" else "sigma_position", required=True, positive=True)
             found.observations.append(SessionCoordinate(point, axis, session, value=value, sigma=sigma, origin=origin))
-        if "h" in values:
-            found.frames.setdefault(table.text(row, "frame"), origin)
+        for stated, where in table.statements(row) if "h" in values else ():
+            found.frames.setdefault(stated, where)
         found.epochs[origin] = table.epoch(row)
     return found

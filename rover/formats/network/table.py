@@ -6,14 +6,17 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO
 
+from rover.formats.frame_names import PHYSICAL
 from rover.formats.points.blocks import Row
 from rover.formats.points.dates import date_order_of, read_epoch
 from rover.formats.points.headers import read_header
+from rover.formats.points.height_column import systems_of
 from rover.formats.points.numbers import METRES_UP, CellError, Range, Spelling, is_missing, is_number
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.table import read_rows
 from rover.formats.wording import OK
 from rover.geodesy.errors import RoverError
+from rover.geodesy.frames import Frame
 from rover.survey.doubts import Doubt, Weight, carried
 
 _WORDS = {
@@ -44,7 +47,7 @@ _SMALL, _ACROSS = Range(0, 999), Range(0, 7e6)
 _SIZES = {"e": _ACROSS, "n": _ACROSS, "h": METRES_UP, "dh": Range(0, 5000), "length": Range(0, 1e6)}
 _SIZES |= {"sigma": _SMALL, "sigma_position": _SMALL, "sigma_h": _SMALL, "setups": Range(0, 1e4), "g": Range(9e5, 1e6)}
 _SIZES |= {"velocity": _SMALL, "sigma_velocity": _SMALL}
-_HEADER_WITHIN = 30
+_HEADER_WITHIN, _LONGEST_TITLE = 30, 2000
 
 
 def _meaning(header: str) -> tuple[str | None, float]:
@@ -76,6 +79,9 @@ class Table:
             if role := _meaning(cell)[0]:
                 self._columns.setdefault(role, []).append(column)
         self._take_named(options.columns)
+        comments = [cells for _, cells in rows[at + 1 :] if cells != self.header and self._is_no_data(cells)]
+        said = [cells for _, cells in rows[:at]] + comments if options.columns.get("frame") != "" else []
+        self._title = " ".join(cell for cells in said for cell in cells)[:_LONGEST_TITLE]
         self._units = [_meaning(cell)[1] for cell in self.header]
         cells = [
             (self._cell(row, c), sizes)
@@ -112,13 +118,19 @@ class Table:
         """Of several columns of heights, that whose header names this system. One that names another will not do."""
         if "h" in self._named:
             return
-        named = {column: read_header(self.header[column]).system for column in self._columns.get("h", ())}
-        vague = (None,) if system == "ellipsoid" else (None, "physical")
-        fitting = [column for column in named if named[column] and system.startswith(str(named[column]))]
-        if named and not (fitting := fitting or [column for column in named if named[column] in vague]):
-            raise RoverError(f"{self.name}: {self.header[min(named)]!r} are not heights in {system}. Check --from.")
-        if named:
-            self._columns["h"] = fitting
+        headers = [read_header(cell) for cell in self.header]
+        if not (columns := self._columns.get("h")):
+            return
+        for wanted in (*systems_of(Frame("lv95", system), headers), None):
+            if fitting := [column for column in columns if headers[column].system == wanted]:
+                self._columns["h"] = fitting
+                self._title = self._title if wanted in (None, PHYSICAL) else ""  # it may be about another column
+                return
+        raise RoverError(f"{self.name}: {self.header[columns[0]]!r} are not heights in {system}. Check --from.")
+
+    def statements(self, row: Row) -> list[tuple[str, str]]:
+        """What the title and the row say of its height's frame, each with its origin."""
+        return [(self._title, self.name), (self.text(row, "frame"), self.origin(row))]
 
     @property
     def has_degrees(self) -> bool:

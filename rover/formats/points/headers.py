@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from rover.formats.frame_names import heights_in_header, position_called
 from rover.formats.points import vocabulary as known
 
 PAIRS = {("e", "n"): "lv95", ("lat", "lon"): "etrs89", ("x", "y"): None}
@@ -15,11 +16,8 @@ PAIRS = {("e", "n"): "lv95", ("lat", "lon"): "etrs89", ("x", "y"): None}
 _SIGNS = str.maketrans(
     {"φ": "phi", "λ": "lambda", "σ": " sigma ", "±": " sigma ", "º": " "} | dict.fromkeys("Δ∆δ", " delta ")
 )
-_ABOVE_SEA = re.compile(
-    r"\b(m ?ue? ?m|ue? m|ue?ber meer|m ?s ?(l ?)?m|s m|s ?l ?m|(m ?)?a ?(m ?)?s ?l|msl|(above )?(mean )?sea level)\b"
-)
 _WITH_FRAME = re.compile(r"\b([enxyhz])(lv95|lv03|ln02|lhn95|95|03|02)\b")
-_SPACED_FRAME = re.compile(r"\b(wgs|etrs|grs|chtrs|lv|mn|ln|nf|lhn|ran) (\d\d)\b")
+_SPACED_FRAME = re.compile(r"\b(wgs|etrs|etrf|itrf|grs|chtrs|lv|mn) (\d+)\b")
 _COMPOUND = re.compile(r"\b([enxy])(koord\w*|coord\w*)|\b(koord|coord)([enxy])\b")
 
 
@@ -97,7 +95,8 @@ def _sigma(words: list[str], scale: float | None) -> Header | None:
         return Header("sigma_h", scale=scale or 0.01)
     if "".join(words) in known.SIGMA or (len(words) == 2 and words[0] in ("s", "m") and words[1] in ("h", "z")):
         return Header("sigma_h", scale=scale or 1.0, is_weak=words != ["sigma", "h"])
-    rest = {word for word in words if word not in known.ACCURACY and word not in known.FILLERS} - known.FRAME_WORDS
+    unframed = heights_in_header(" ".join(words))[1].split()
+    rest = {word for word in unframed if not _position(word)} - known.ACCURACY - known.FILLERS
     rest -= {"type"} if "ecart" in words else set()
     if not known.ACCURACY.intersection(words) or not rest:
         return None
@@ -107,27 +106,18 @@ def _sigma(words: list[str], scale: float | None) -> Header | None:
 
 
 def _of_phrase(phrase: str) -> Header:
-    phrase = _ABOVE_SEA.sub("masl", _COMPOUND.sub(lambda found: f"{found[1] or found[4]} koord", phrase))
+    phrase = _COMPOUND.sub(lambda found: f"{found[1] or found[4]} koord", phrase)
     words = _WITH_FRAME.sub(_axis_and_frame, _SPACED_FRAME.sub(r"\1\2", phrase)).split()
     if "alt" in words[1:] and known.ROLE_OF_WORD.get(words[0]) == "h":  # in "Höhe alt", it is the German for old
         return Header(None)
     if any(known.ROLE_OF_WORD.get(word) in ("h", "z") for word in words):
         words = [word for word in words if word not in known.POINT]
-    system = position = None
-    roles = []
-    for word in words:
-        if word in known.HEIGHT_SYSTEMS or word.startswith("chvrf"):
-            system = known.HEIGHT_SYSTEMS.get(word, "chvrf")
-        elif word.startswith(("ellip", "elliss")) or word in ("ell", "hell", "hae"):
-            system = system or "ellipsoid"
-        elif word.startswith(("orthom", "ortom")) or word in ("ortho", "orth", "masl"):
-            system = system or "physical"
-        elif word == "normal" and system == "lhn95":
-            system = "lhn95-normal"
-        elif word in known.POSITIONS:
-            position = known.POSITIONS[word]
-        elif word not in known.FILLERS:
-            roles.append(known.ROLE_OF_WORD.get(word))
+    systems, rest = heights_in_header(" ".join(words))
+    if len(systems) > 1:  # their difference, perhaps
+        return Header(None)
+    system = systems.pop() if systems else None
+    position = next(filter(None, map(_position, reversed(words))), None)
+    roles = [known.ROLE_OF_WORD.get(word) for word in rest.split() if not (word in known.FILLERS or _position(word))]
     # In "Y (Ost)" and "Z / Höhe", the word outranks the letter.
     different = set(roles) - {"x", "y", "z"} if len(set(roles)) == 2 and None not in roles else set(roles)
     role = different.pop() if len(different) == 1 else "h" if system and not roles else None
@@ -135,6 +125,11 @@ def _of_phrase(phrase: str) -> Header:
     if role == "h" and position == "global" and system in (None, "ellipsoid"):
         system = "grs80"
     return Header(role, system, position)
+
+
+def _position(word: str) -> str | None:
+    position = position_called(word)
+    return position if position in ("lv95", "lv03") else "global" if position or word in known.GLOBAL else None
 
 
 def _axis_and_frame(found: re.Match[str]) -> str:

@@ -48,7 +48,7 @@ class HeightColumn:
 
 
 def find_height(table: Sampled, frame: Frame) -> HeightColumn:
-    systems = _systems(table.headers, frame)
+    systems = systems_of(frame, table.headers)
     if (chosen := table.roles.get("h")) is not None:
         system = _header(table, chosen).system
         fits = system in (None, *systems) or (system == "ellipsoid" and frame.height == "ellipsoid")
@@ -89,7 +89,7 @@ def _header(table: Sampled, at: int) -> Header:
     return read_header(name.removesuffix(PROPERTY)) if table.has_geometry else table.headers[at]
 
 
-def _systems(headers: list[Header], frame: Frame) -> list[str]:
+def systems_of(frame: Frame, headers: Sequence[Header]) -> list[str]:
     """What a header may call the frame's heights, the most exact first."""
     if frame.height != "ellipsoid":
         return ["chvrf" if frame.height in CHVRF_HEIGHTS else frame.height, "physical"]

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import BinaryIO
 
+from rover.formats.frame_names import ABOVE_THE_GEOID
 from rover.formats.points.blocks import Table, blocks_of, record_rows
 from rover.formats.points.sheet import Sheet, WordedRow, epoch_text, number_text, remarks_on
-from rover.formats.points.statements import ABOVE_THE_GEOID
 from rover.geodesy.errors import RoverError
 
 # LTOP has no place for a frame or an epoch, so a comment states them for the points that follow.

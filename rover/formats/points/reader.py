@@ -69,6 +69,7 @@ class PointReader:
         self.frame = self.testimony.fitted(frame)
         titles = [cell for _, cells in head.sample[: shape.titles] for cell in cells if cell.strip()]
         self.testimony.check_title(" ".join([table.statement, *titles]))
+        self.testimony.check_title(self.names[self.roles[frame.columns[0]]], of_height=False)
         if titles:
             self.notes.append(f"The text above line {head.sample[shape.titles][0]} was taken for a title and left out.")
         self._choose_epoch_column(options)

@@ -9,11 +9,12 @@ import numpy as np
 
 from firmware_bridge.messages.fix import Quality
 from rover.formats.cells import is_constant
+from rover.formats.frame_names import heights_named
 from rover.formats.points.headers import words_of
 from rover.formats.points.layout import Layout
 from rover.formats.points.numbers import possible_values
 from rover.formats.points.row_doubts import RowDoubts, Rows, unreadable
-from rover.formats.points.statements import contradiction, heights_named, other_system
+from rover.formats.points.statements import contradiction, other_system
 from rover.formats.wording import OK, text_of
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
@@ -148,9 +149,10 @@ class Testimony:
         naming = [text for text in texts if len(text) <= _LONGEST_STATEMENT and heights_named(text, self._chvrf_name)]
         return len(texts) < 10 and bool(naming)
 
-    def check_title(self, text: str) -> None:
+    def check_title(self, text: str, of_height: bool = True) -> None:
         """For what holds for the whole file."""
-        if self._is_believed and (against := contradiction(text, self._frame, self._chvrf_name, self._of_height)):
+        against = contradiction(text, self._frame, self._chvrf_name, of_height and self._of_height)
+        if against and self._is_believed:
             raise RoverError(f"In its title or heading, {against}: {_REMEDY}")
 
     def check_heading(self, cell: str) -> bool:

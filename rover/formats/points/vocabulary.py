@@ -65,19 +65,8 @@ UNITS = {
     **dict.fromkeys(("ft", "feet", "foot"), 0.3048),
     **{"km": 1000.0, "dm": 0.1, "cm": 0.01, "mm": 0.001},
 }
-HEIGHT_SYSTEMS = {
-    **dict.fromkeys(("ln02", "nf02", "lf02", "5728"), "ln02"),
-    **dict.fromkeys(("lhn95", "ran95", "5729"), "lhn95"),
-    **dict.fromkeys(_set("egm96 egm2008 egm08 dhhn92 dhhn2016 nhn ngf ign69 evrf2007 evrf2019"), "foreign"),
-    **dict.fromkeys(_set("meereshohe meereshoehe gebrauchshohe gebrauchshoehe landeshohe landeshoehe"), "physical"),
-    "bessel": "bessel",
-}
-POSITIONS = {
-    **dict.fromkeys(("lv95", "mn95", "2056"), "lv95"),
-    **dict.fromkeys(("lv03", "mn03", "21781"), "lv03"),
-    **dict.fromkeys(("etrs89", "etrs", "chtrs95", "wgs84", "wgs", "grs80", "ecef"), "global"),
-}
-FRAME_WORDS = {*HEIGHT_SYSTEMS, *POSITIONS}
+GLOBAL = _set("etrs wgs grs80 ecef")
+"""These name no one datum, and yet no plane."""
 FILLERS = _set(
     "m meter metre metres meters metri deg degrees grad dms dd utc koord koordinate koordinaten coord coordinate "
     "coordinates coordonnee coordinata wert de du del di mesure misura measured survey prov in geogr geom gps gnss grid"
