@@ -14,20 +14,21 @@ from rover.formats.network.mes import ltop_columns
 from rover.formats.network.reader import text_lines
 from rover.formats.network.table import Table
 from rover.formats.points.blocks import Row
+from rover.formats.points.height_column import LOWEST_GROUND
 from rover.formats.points.numbers import METRES_ACROSS
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.reader import PointReader
 from rover.formats.points.row_doubts import worded
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
-from rover.survey.doubts import Weight, weighing
+from rover.survey.doubts import Weight, warning, weighing
 from rover.survey.network.settings import GivenPoint
 
 _GEOID, _ETA, _XI = slice(76, 84), slice(90, 96), slice(96, 102)
 _CC = GON / 1e4
 # The file itself says that the number is not there. Anything else may be a slip, which the user can mend.
 _GAPS = ("no_coordinate", "no_height", "stand_in", "short_row")
-_HEIGHTS = (-100.0, 5000.0)
+_HEIGHTS = (-99.0, 5000.0)
 
 
 def read_given(
@@ -67,15 +68,17 @@ def _is_unplaced(table: Table) -> bool:
 def _unplaced(table: Table, frame: Frame | None, chvrf_name: str, is_koo: bool) -> Iterator[tuple[int, GivenPoint]]:
     if frame:
         table.choose_heights(frame.height)
+        for remark in table.remarks if table.has(["h"]) else ():
+            check_frame(remark, frame.height_name(chvrf_name), table.name)
     for row in table.rows:
         (e, n, h), doubts = (table.number(row, axis) for axis in "enh"), table.doubts(row)
         if math.isnan(e) != math.isnan(n):
             raise RoverError(f"{table.origin(row)}: a point needs both e and n, or neither.")
         if frame and not math.isnan(h):
-            for stated, origin in table.statements(row):
-                check_frame(stated, frame.height_name(chvrf_name), origin)
+            check_frame(table.text(row, "frame"), frame.height_name(chvrf_name), table.origin(row))
             if not _HEIGHTS[0] < h < _HEIGHTS[1]:
                 raise RoverError(f"{table.origin(row)}: {h:g} m is no Swiss height. Leave an unknown one empty.")
+            doubts += [warning("low_height" if h else "zero_height")] if h < LOWEST_GROUND else []
         name, sigma = table.text(row, "name", required=True), table.number(row, "sigma_h")
         name = f"{name} {table.text(row, 'type')}".strip() if is_koo else name
         h = math.nan if weighing(Weight.NO_NUMBER, doubts) else h
@@ -115,8 +118,8 @@ def _completed(point: GivenPoint, table: Table, row: Row) -> GivenPoint:
         point,
         sigma_position=table.number(row, "sigma_position"),
         g=table.number(row, "g"),
-        velocity=table.number(row, "velocity") / 1000,
-        sigma_velocity=table.number(row, "sigma_velocity") / 1000,
+        velocity=table.number(row, "velocity"),
+        sigma_velocity=table.number(row, "sigma_velocity"),
         moves_alone=table.text(row, "movement") == "local",
     )
 

@@ -29,7 +29,9 @@ def read_sessions(table: Table) -> Measurements:
         for axis, value in values.items():
             sigma = table.number(row, "sigma_h" if axis == "h" else "sigma_position", required=True, positive=True)
             found.observations.append(SessionCoordinate(point, axis, session, value=value, sigma=sigma, origin=origin))
-        for stated, where in table.statements(row) if "h" in values else ():
-            found.frames.setdefault(stated, where)
+        if "h" in values:
+            found.frames.setdefault(table.text(row, "frame"), origin)
         found.epochs[origin] = table.epoch(row)
+    if found.frames:
+        found.frames |= dict.fromkeys(table.remarks, table.name)
     return found

@@ -2,65 +2,33 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO
 
 from rover.formats.frame_names import PHYSICAL
 from rover.formats.points.blocks import Row
 from rover.formats.points.dates import date_order_of, read_epoch
-from rover.formats.points.headers import read_header
+from rover.formats.points.headers import read_network_header
 from rover.formats.points.height_column import systems_of
 from rover.formats.points.numbers import METRES_UP, CellError, Range, Spelling, is_missing, is_number
 from rover.formats.points.options import ReadOptions
+from rover.formats.points.reader import unguarded
+from rover.formats.points.sheet import label_of
 from rover.formats.points.table import read_rows
 from rover.formats.wording import OK
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
 from rover.survey.doubts import Doubt, Weight, carried
 
-_WORDS = {
-    "from": "from von de da start",
-    "to": "to nach bis a vers end",
-    "dh": "dh deltah heightdifference hohendifferenz hoehendifferenz hohenunterschied denivelee dislivello",
-    "length": "length distance dist lange laenge distanz strecke longueur lunghezza distanza",
-    "setups": "setups aufstellungen stations stationen stazioni",
-    "sigma": "sigma sigmadh stdev sd",
-    "session": "session sessione",
-    "sigma_position": "sigmaposition sigmapos sigmalage sigmaen",
-    "sigma_h": "sigmah sigmaheight sigmahohe",
-    "g": "g gravity schwere",
-    "velocity": "velocity rate geschwindigkeit vitesse velocita up",
-    "sigma_velocity": "sigmavelocity sigmarate",
-    "type": "type",
-    "movement": "movement",
-    "verdict": "verdict",
-    "status": "status",
-    "warning": "warning",
-}
-_ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words.split()}
-_POINT_ROLES = {"y": "e", "x": "n", "z": "h", "date": "epoch"} | {
-    r: r for r in ("name", "e", "n", "h", "epoch", "frame")
-}
-_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0}
 _SMALL, _ACROSS = Range(0, 999), Range(0, 7e6)
 _SIZES = {"e": _ACROSS, "n": _ACROSS, "h": METRES_UP, "dh": Range(0, 5000), "length": Range(0, 1e6)}
 _SIZES |= {"sigma": _SMALL, "sigma_position": _SMALL, "sigma_h": _SMALL, "setups": Range(0, 1e4), "g": Range(9e5, 1e6)}
 _SIZES |= {"velocity": _SMALL, "sigma_velocity": _SMALL}
-_HEADER_WITHIN, _LONGEST_TITLE = 30, 2000
-
-
-def _meaning(header: str) -> tuple[str | None, float]:
-    """A column's role, and its unit in metres."""
-    spelt = header[:100].replace("Δ", "d").replace("σ", "sigma")
-    words = re.findall(r"[a-z0-9]+", unicodedata.normalize("NFKD", spelt).encode("ascii", "ignore").decode().lower())
-    words = words[:-2] if words[-2:] in (["mm", "yr"], ["mm", "a"]) else words  # velocities have no other unit
-    unit = words.pop() if len(words) > 1 and words[-1] in (*_UNITS, "mgal") else "m"
-    return _ROLE_OF_WORD.get("".join(words)) or _POINT_ROLES.get(read_header(header).role or ""), _UNITS.get(unit, 1.0)
+_HEADER_WITHIN = 30
 
 
 def _known_columns(cells: list[str]) -> int:
-    return len({_meaning(cell)[0] for cell in cells[:100] if not is_number(cell)} - {None})
+    return len({read_network_header(cell).role for cell in cells[:100] if not is_number(cell)} - {None})
 
 
 class Table:
@@ -74,22 +42,23 @@ class Table:
         at = max(range(min(len(rows), _HEADER_WITHIN)), key=lambda at: _known_columns(rows[at][1]))
         self.name, self.header = name, rows[at][1]
         self.rows = [row for row in rows[at + 1 :] if not self._is_no_data(row[1])]
+        self._headers = [read_network_header(cell) for cell in self.header]
         self._columns: dict[str, list[int]] = {}
-        for column, cell in enumerate(self.header):
-            if role := _meaning(cell)[0]:
-                self._columns.setdefault(role, []).append(column)
+        for column, header in enumerate(self._headers):
+            if header.role:
+                self._columns.setdefault(header.role, []).append(column)
         self._take_named(options.columns)
+        title = [cell for _, cells in rows[:at] for cell in cells]
         comments = [cells for _, cells in rows[at + 1 :] if cells != self.header and self._is_no_data(cells)]
-        said = [cells for _, cells in rows[:at]] + comments if options.columns.get("frame") != "" else []
-        self._title = " ".join(cell for cells in said for cell in cells)[:_LONGEST_TITLE]
-        self._units = [_meaning(cell)[1] for cell in self.header]
+        self.remarks = [" ".join(cells) for cells in (title, *comments) if options.columns.get("frame") != ""]
+        """Its title and its comments, which may name the heights' system."""
         cells = [
             (self._cell(row, c), sizes)
             for role, sizes in _SIZES.items()
             for c in self._columns.get(role, ())
             for row in self.rows[:200]
         ]
-        self._spelling = Spelling(options.decimal, True) if options.decimal else Spelling.of(cells)
+        self._spelling = Spelling(options.decimal, True, True) if options.decimal else Spelling.of(cells)
         dates = (self._cell(row, column) for column in self._columns.get("epoch", ()) for row in self.rows)
         self._date_order = options.date_order or date_order_of(dates)
 
@@ -116,25 +85,18 @@ class Table:
 
     def choose_heights(self, system: str) -> None:
         """Of several columns of heights, that whose header names this system. One that names another will not do."""
-        if "h" in self._named:
+        if "h" in self._named or not (columns := self._columns.get("h")):
             return
-        headers = [read_header(cell) for cell in self.header]
-        if not (columns := self._columns.get("h")):
-            return
-        for wanted in (*systems_of(Frame("lv95", system), headers), None):
-            if fitting := [column for column in columns if headers[column].system == wanted]:
+        for wanted in (*systems_of(Frame("lv95", system), self._headers), None):
+            if fitting := [column for column in columns if self._headers[column].system == wanted]:
                 self._columns["h"] = fitting
-                self._title = self._title if wanted in (None, PHYSICAL) else ""  # it may be about another column
+                self.remarks = self.remarks if wanted in (None, PHYSICAL) else []  # they may be about another column
                 return
         raise RoverError(f"{self.name}: {self.header[columns[0]]!r} are not heights in {system}. Check --from.")
 
-    def statements(self, row: Row) -> list[tuple[str, str]]:
-        """What the title and the row say of its height's frame, each with its origin."""
-        return [(self._title, self.name), (self.text(row, "frame"), self.origin(row))]
-
     @property
     def has_degrees(self) -> bool:
-        return any(read_header(cell).role in ("lat", "lon") for cell in self.header)
+        return self.has(["lat"]) or self.has(["lon"])
 
     def origin(self, row: Row) -> str:
         return f"{self.name}:{row[0]}"
@@ -144,10 +106,11 @@ class Table:
         if len(columns) == 1:
             return columns[0]
         exact = [column for column in columns if self.header[column].strip().lower() == role]
-        if len(exact or columns) > 1:
-            titles = " and ".join(repr(self.header[column]) for column in columns)
+        best = exact or [column for column in columns if not self._headers[column].is_weak] or columns
+        if len(best) > 1:
+            titles = " and ".join(repr(self.header[column]) for column in best)
             raise RoverError(f"{self.name}: {titles} could each be {role}. Rename one.")
-        return (exact or columns)[0]
+        return best[0]
 
     @staticmethod
     def _cell(row: Row, column: int) -> str:
@@ -159,7 +122,7 @@ class Table:
         text = self._cell(row, self._column(role)) if role in self._columns else ""
         if required and not text:
             raise RoverError(f"{self.origin(row)}: {role} is empty. Fill it in, or remove the row.")
-        return re.sub(r"^'(?=[=+\-@])", "", text)  # the apostrophe that keeps a spreadsheet from running it
+        return label_of(unguarded(text))
 
     def number(self, row: Row, role: str, required: bool = False, positive: bool = False) -> float:
         """In metres, whatever unit the header names. NaN for an empty cell or a missing column."""
@@ -167,7 +130,7 @@ class Table:
         if is_missing(cell) and not required:
             return math.nan
         try:
-            unit = self._units[self._column(role)]
+            unit = self._headers[self._column(role)].scale
             value = self._spelling.number(cell, _SIZES[role]) * unit
             if math.isnan(value) or abs(value) > 1e8:
                 raise CellError("is not a number that a survey can give")

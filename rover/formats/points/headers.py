@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from rover.formats.frame_names import heights_in_header, position_called
@@ -13,6 +13,7 @@ from rover.formats.points import vocabulary as known
 PAIRS = {("e", "n"): "lv95", ("lat", "lon"): "etrs89", ("x", "y"): None}
 """The roles that place a point, and the frame that they suggest."""
 
+_IN_A_NETWORK: dict[str | None, str] = {"y": "e", "x": "n", "z": "h", "date": "epoch"}
 _SIGNS = str.maketrans(
     {"φ": "phi", "λ": "lambda", "σ": " sigma ", "±": " sigma ", "º": " "} | dict.fromkeys("Δ∆δ", " delta ")
 )
@@ -30,7 +31,7 @@ class Header:
     position: str | None = None
     """The position frame that it names: lv95, lv03 or global."""
     scale: float = 1.0
-    """Metres in its unit. Only a sigma or a pole may have another."""
+    """Metres in its unit. With another, a column is no coordinate by its header."""
     is_weak: bool = False
     """Any other header of its role goes before it, as Nummer before id."""
 
@@ -74,17 +75,31 @@ def read_header(text: str) -> Header:
     return _of_words(tuple(words_of(text)))
 
 
+def read_network_header(text: str) -> Header:
+    """For the tables of an adjustment, whose x is always north. Velocities are in millimetres unless it says."""
+    words = words_of(text)
+    bare, scale = _without_unit(words[:-1] if words[1:] and words[-1] in known.NETWORK_UNITS else words)
+    if role := known.NETWORK_ROLE_OF_WORD.get("".join(bare)):
+        return Header(role, scale=scale or (0.001 if role.endswith("velocity") else 1.0))
+    header = read_header(text)
+    return replace(header, role=_IN_A_NETWORK.get(header.role, header.role))
+
+
+def _without_unit(words: Sequence[str]) -> tuple[list[str], float | None]:
+    scale = next((known.UNITS[word] for word in words[1:] if word in known.UNITS), None)
+    return [word for at, word in enumerate(words) if not (at and (word in known.UNITS or word == "in"))], scale
+
+
 @lru_cache(maxsize=1024)
 def _of_words(given: tuple[str, ...]) -> Header:
-    scale = next((known.UNITS[word] for word in given[1:] if word in known.UNITS), None)
-    bare = [word for at, word in enumerate(given) if not (at and (word in known.UNITS or word == "in"))]
+    bare, scale = _without_unit(given)
     joined = "".join(bare)
     if joined in known.POLE or (len(bare) > 1 and {*bare} & known.POLE_PARTS and {*bare} <= known.POLE_PHRASE):
         return Header("pole", scale=scale or 1.0)
     if sigma := _sigma(bare, scale):
         return sigma
-    if scale not in (None, 1.0):
-        return Header(None)
+    if scale and scale != 1:
+        return Header(None, scale=scale)
     if role := known.ROLE_OF_WORD.get(joined):
         return Header(role, is_weak=joined in known.WEAK)
     return _of_phrase(" ".join(given))

@@ -38,7 +38,26 @@ _WORDS = {
     "verdict": "verdict",
     "reason": "reason",
 }
-ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words.split()}
+# In a network's tables these go first: there a Länge is a line's length, and no longitude.
+_NETWORK_WORDS = {
+    "from": "from von de da start",
+    "to": "to nach bis a vers end",
+    "dh": "dh deltah heightdifference hohendifferenz hoehendifferenz hohenunterschied hoehenunterschied denivelee "
+    "dislivello",
+    "length": "length distance dist lange laenge distanz strecke longueur lunghezza distanza",
+    "setups": "setups aufstellungen stations stationen stazioni",
+    "sigma": "sigma sigmadh sigmadeltah stdev sd",
+    "session": "session sessione",
+    "sigma_position": "sigmaposition sigmapos sigmalage sigmaen",
+    "g": "g gravity schwere",
+    "velocity": "velocity rate geschwindigkeit vitesse velocita up",
+    "sigma_velocity": "sigmavelocity sigmarate",
+    "type": "type",
+    "movement": "movement",
+}
+ROLE_OF_WORD, NETWORK_ROLE_OF_WORD = (
+    {word: role for role, words in table.items() for word in words.split()} for table in (_WORDS, _NETWORK_WORDS)
+)
 WEAK = _set("id fid oid objectid egid featureid station site standort label quality year jahr annee anno")
 
 POLE_PARTS = _set("antenna antenne antennen ant pole rod stab lotstab lotstock canne perche palina asta instrument")
@@ -65,6 +84,8 @@ UNITS = {
     **dict.fromkeys(("ft", "feet", "foot"), 0.3048),
     **{"km": 1000.0, "dm": 0.1, "cm": 0.01, "mm": 0.001},
 }
+NETWORK_UNITS = _set("mgal yr year a jahr an anno")
+"""Of gravity, and the year in a velocity's mm/a."""
 GLOBAL = _set("etrs wgs grs80 ecef")
 """These name no one datum, and yet no plane."""
 FILLERS = _set(
