@@ -97,6 +97,7 @@ def adjust(
     from rover.formats.network.report import network_report
     from rover.formats.network.writer import ltop_files, point_rows, residual_rows
     from rover.formats.output import write_atomically
+    from rover.formats.wording import warning_text
     from rover.geodesy.epochs import checked_epoch
     from rover.office.adjust import apply as applying
     from rover.office.adjust.run import Inputs, run_on_files, run_on_job
@@ -157,6 +158,8 @@ def adjust(
             contents[report] = network_report(adjustment, context, language)
         if mes and koo:
             contents[mes], contents[koo] = ltop_files(adjustment)
+            if doubted := sum(bool(warning_text(point.doubts)) for point in adjustment.points):
+                notes.append(f"LTOP's files have no place for warnings, which {doubted} of the points have.")
         for path, content in contents.items():
             write_atomically(path, content)
         with common.open_output(output) as file:

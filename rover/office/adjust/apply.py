@@ -10,7 +10,7 @@ from rover.geodesy.errors import RoverError
 from rover.geodesy.transformer import Transformer
 from rover.office.adjust.job import JobNetwork
 from rover.survey.job_view import JobView
-from rover.survey.network.result import Adjustment
+from rover.survey.network.result import Adjustment, finite
 from rover.survey.network.stored import StoredAdjustment, StoredPoint, fingerprint
 from rover.survey.store import JobStore
 
@@ -47,8 +47,8 @@ def apply(network: JobNetwork, view: JobView, store: JobStore, files: Sequence[s
         has_height = "h" in new and not math.isnan(h)
         figures = {}
         for part, suffix in ("plan", "position"), ("height", "h"):
-            figures[f"sigma_{suffix}"] = _finite(point.sigma(part))
-            figures[f"reliability_{suffix}"] = _finite(point.reliability(part))
+            figures[f"sigma_{suffix}"] = finite(point.sigma(part))
+            figures[f"reliability_{suffix}"] = finite(point.reliability(part))
             figures[f"residual_{suffix}"] = largest_w.get((point.name, part == "height"))
         points[point.name] = StoredPoint(
             o.request,
@@ -66,7 +66,3 @@ def apply(network: JobNetwork, view: JobView, store: JobStore, files: Sequence[s
     stored = StoredAdjustment(inputs, network.frame.height, adjustment.frame.name, points, protocol)
     stored.save(store.documents, view.job.id)
     return len(points)
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None

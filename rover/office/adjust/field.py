@@ -1,6 +1,5 @@
 """A job's network as the tablet shows it."""
 
-import math
 from typing import Any
 
 from firmware_bridge.messages.fix import iso_posix
@@ -10,7 +9,7 @@ from rover.office.adjust.advice import best_occupation, weakest
 from rover.office.adjust.apply import obstacle
 from rover.office.adjust.job import JobNetwork, adjust_job
 from rover.survey.job_view import JobView
-from rover.survey.network.result import AdjustedPoint
+from rover.survey.network.result import AdjustedPoint, finite
 from rover.survey.network.settings import Settings
 
 # The work grows with the square, and a field computer has a receiver to attend to.
@@ -38,7 +37,7 @@ def overview(view: JobView) -> dict[str, Any]:
         and {
             "name": advice.name,
             "due": iso_posix(advice.due),
-            "reliability": {part: _finite(value) for part, value in advice.reliability.items()},
+            "reliability": {part: finite(value) for part, value in advice.reliability.items()},
         },
         "can_apply": obstacle(adjustment) is None,
     }
@@ -57,8 +56,4 @@ def _point(point: AdjustedPoint) -> dict[str, Any]:
 
 
 def _axes(axes: Axes) -> dict[str, float | None]:
-    return {name: _finite(value) for name, value in axes._asdict().items()}
-
-
-def _finite(value: float) -> float | None:
-    return round(value, 6) if math.isfinite(value) else None
+    return {name: finite(value) for name, value in axes._asdict().items()}

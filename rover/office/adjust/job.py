@@ -6,28 +6,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from firmware_bridge.messages.fix import Quality, iso_posix
+from firmware_bridge.messages.fix import Quality
 from rover.adjustment.observations import HEIGHT, PLAN, Observation, SessionCoordinate
 from rover.formats.network.measurements import Measurements
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
 from rover.geodesy.transformer import Transformer
 from rover.office.adjust.given import named_frame
+from rover.office.adjust.job_doubts import carry_doubts
 from rover.office.adjust.network import adjust_network
-from rover.survey.checks import a_priori, verdict_of
-from rover.survey.doubts import Doubt, Weight, no_number, note, warning, weighing
-from rover.survey.evaluation import evaluate, visits_of
+from rover.survey.checks import a_priori
+from rover.survey.doubts import Weight, no_number, note, warning, weighing
+from rover.survey.evaluation import Register, visits_of
 from rover.survey.job_view import JobView
 from rover.survey.marks import target_of
 from rover.survey.network.result import Adjustment, Finding
-from rover.survey.network.sessions import Session, sessions_of
+from rover.survey.network.sessions import Session, origin_of, sessions_of
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
 from rover.survey.records import KnownPoint, Occupation
-
-# What the job finds by comparing a point's occupations, and the adjustment finds better.
-_SUPERSEDED = {"agree", "measured_once", "second_due", "disagreeing", "pole_likely", "position_reliability"}
-_SUPERSEDED |= {"position_suspect", "position_rejected", "height_suspect", "height_rejected", "height_reliability"}
-_OF_THE_MODELS = {"position_precision", "height_precision", "fit_due"}
 
 
 @dataclass(frozen=True)
@@ -61,7 +57,8 @@ def adjust_job(
 ) -> JobNetwork:
     """`further` observations join the job's, and `known` points outrank the job's own."""
     frame, heights = job_frame(view, chosen)
-    fixed = _counting(view, frame)
+    means = _means(view, frame)
+    fixed = _counting(view, means)
     visits, rows = visits_of(fixed, view.models, frame, False)
     each, doubts = {}, {}
     for o, visit, (e, n, h, *_) in zip(fixed, visits, rows, strict=True):
@@ -77,14 +74,14 @@ def adjust_job(
     for name, session in sessions.items():
         for visit_made in session:
             _observe(found, name, visit_made, each, view)
-            found.doubts[_origin(visit_made[0])] += weighing(
+            found.doubts[origin_of(visit_made[0])] += weighing(
                 Weight.WARNING, (d for o in visit_made for d in doubts[o.request])
             )
     left_out = [o for o in view.occupations if math.isnan(each.get(o.request, [math.nan])[0])]
     reached = {o.name for o in placed}
     for o in left_out:
         if o.name not in reached:
-            found.unusable[_origin(o)], found.doubts[_origin(o)] = (o.name,), list(doubts.get(o.request, ()))
+            found.unusable[origin_of(o)], found.doubts[origin_of(o)] = (o.name,), list(doubts.get(o.request, ()))
     found.add(further or Measurements())
 
     names = {name for o in found.observations for name in o.points} | {
@@ -95,18 +92,24 @@ def adjust_job(
     untied = _untie(found, sessions, [point for point in controls.values() if point.name not in settings.released])
     adjustment = adjust_network(found, list(controls.values()), places, heights, settings, view.rules, view.models.pack)
     network = JobNetwork(adjustment, frame, sessions, each, untied["h"] if settings.sessions != "none" else reached)
-    _carry_findings(network, view, untied)
+    carry_doubts(adjustment, means, sessions.values(), network.untied)
+    _say_untied(adjustment, untied["e"] | untied["h"])
     if left_out:
         adjustment.findings.append(Finding("accepted", note("occupations_unused", count=len(left_out))))
+    adjustment.sort_findings()
     return network
 
 
-def _counting(view: JobView, frame: Frame) -> list[Occupation]:
+def _means(view: JobView, frame: Frame) -> Register:
+    """The job's points before any adjustment. A check also counts as an occupation of its point."""
+    checks = [replace(o, purpose="measure") for o in view.occupations if o.purpose == "check"]
+    return replace(view, occupations=view.occupations + checks, constructions={}, adjustment=None).register(frame)
+
+
+def _counting(view: JobView, means: Register) -> list[Occupation]:
     """The fixed ones that the job itself counts. Of one stay that was solved against several bases, the best."""
-    by_request, settings = {o.request: o for o in view.occupations}, view.job.settings
-    alike = [replace(o, purpose="measure") for o in view.occupations]
-    tolerance, counting = view.rules.tolerance(settings.category, settings.level), []
-    for point in evaluate(alike, view.models, view.rules, tolerance, frame, False).points:
+    by_request, counting = {o.request: o for o in view.occupations}, []
+    for point in means.points:
         weights, kept = point.assessment.weights_position, list[Occupation]()
         made = [o for o, weight in zip(point.occupations, weights, strict=True) if weight or not any(weights)]
         for o in sorted(made, key=lambda o: o.sigma_h):
@@ -114,10 +117,6 @@ def _counting(view: JobView, frame: Frame) -> list[Occupation]:
                 kept.append(by_request[o.request])
         counting += kept
     return counting
-
-
-def _origin(occupation: Occupation) -> str:
-    return f"{occupation.name}@{iso_posix(occupation.start)[:19]}"
 
 
 def sigmas_of(occupation: Occupation, view: JobView) -> tuple[float, float]:
@@ -130,7 +129,7 @@ def _observe(
     found: Measurements, session: str, made: list[Occupation], each: dict[str, list[float]], view: JobView
 ) -> None:
     """One visit. Its occupations are averaged, unless they contradict each other."""
-    origin, name, observations = _origin(made[0]), made[0].name, []
+    origin, name, observations = origin_of(made[0]), made[0].name, []
     found.doubts[origin] = []
     for at, axis in enumerate("enh"):
         values = [each[o.request][at] for o in made if not math.isnan(each[o.request][at])]
@@ -194,20 +193,10 @@ def _link(observation: Observation) -> tuple[object, object]:
     return observation.points[0], observation.points[-1]
 
 
-def _carry_findings(network: JobNetwork, view: JobView, untied: dict[str, set[str]]) -> None:
-    """What the job holds against a point stays, except where the adjustment knows better."""
-    adjustment, settings = network.adjustment, network.adjustment.settings
-    tolerance = view.rules.tolerance(settings.category, settings.level)
-    register = evaluate(view.occupations, view.models, view.rules, tolerance, network.frame, False)
-    findings: dict[str, list[Doubt]] = {point.name: point.assessment.findings for point in register.points}
-    has_control = any(point.role != "new" for point in adjustment.points)
-    for point in adjustment.points:
-        dropped = _SUPERSEDED | (set() if point.name in network.untied else _OF_THE_MODELS)
-        for doubt in findings.get(point.name, ()) if point.role != "fixed" else ():
-            mended = doubt.weight is Weight.NO_NUMBER and "h" in point.coordinates
-            if doubt.code not in dropped and not mended:
-                point.doubt(doubt, verdict_of([doubt]))
-        if has_control and any(point.name in names for names in untied.values()) and point.role == "new":
-            point.doubt(warning("untied"))
-    if not has_control:
+def _say_untied(adjustment: Adjustment, untied: set[str]) -> None:
+    if all(point.role == "new" for point in adjustment.points):
         adjustment.findings.append(Finding("accepted", note("untied")))
+        return
+    for point in adjustment.points:
+        if point.name in untied and point.role == "new":
+            point.doubt(warning("untied"))

@@ -13,10 +13,11 @@ from rover.formats.network.measurements import Measurements
 from rover.geodesy.errors import RoverError
 from rover.geodesy.pack import ModelPack
 from rover.office.adjust.blame import blame
+from rover.office.adjust.inherited import hand_down
 from rover.office.adjust.kinematic import take_velocities
 from rover.office.adjust.prepare import Prepared, parts_of, prepare
 from rover.office.adjust.verdicts import against_tolerances, general_findings, pass_on_doubts
-from rover.survey.checks import VERDICTS, Verdict
+from rover.survey.checks import Verdict
 from rover.survey.doubts import no_number
 from rover.survey.network.result import AdjustedPoint, Adjustment, Residual
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
@@ -63,7 +64,8 @@ def adjust_network(
     for point in points.values():
         against_tolerances(point, rules)
     adjustment.findings.extend(pass_on_doubts(prepared, points, frame) + general_findings(adjustment, prepared))
-    adjustment.findings.sort(key=lambda finding: -VERDICTS.index(finding.verdict))
+    hand_down(adjustment, prepared.doubts)
+    adjustment.sort_findings()
     return adjustment
 
 

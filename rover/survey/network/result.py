@@ -9,7 +9,7 @@ from rover.adjustment.observations import Coordinate, HeightDifference, Observat
 from rover.adjustment.procedure import Analysis
 from rover.adjustment.quality import Quality
 from rover.adjustment.sights import Direction
-from rover.survey.checks import Verdict, worst
+from rover.survey.checks import VERDICTS, Verdict, worst
 from rover.survey.doubts import Doubt
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
 from rover.survey.rules import Rules, Tolerance
@@ -96,6 +96,9 @@ class Adjustment:
     analyses: dict[str, Analysis] = field(default_factory=dict)
     """By "plan" and "height". In a spatial adjustment they are one."""
 
+    def sort_findings(self) -> None:
+        self.findings.sort(key=lambda finding: -VERDICTS.index(finding.verdict))
+
     @property
     def holds_a_blunder(self) -> bool:
         return any(each.verdict == "rejected" and each.doubt.code.startswith("blunder") for each in self.findings)
@@ -105,6 +108,11 @@ class Adjustment:
         return any(
             item.verdict == "rejected" for items in (self.points, self.residuals, self.findings) for item in items
         )
+
+
+def finite(figure: float) -> float | None:
+    """For JSON, which has neither NaN nor infinity."""
+    return figure if math.isfinite(figure) else None
 
 
 def kind_of(observation: Observation) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TypeAlias
 
+from firmware_bridge.messages.fix import iso_posix
 from rover.survey.records import Occupation
 
 Session: TypeAlias = list[list[Occupation]]
@@ -10,6 +11,11 @@ Session: TypeAlias = list[list[Occupation]]
 
 # With fewer points, a session's own translations would swallow what it measured.
 _FEWEST_POINTS = 3
+
+
+def origin_of(occupation: Occupation) -> str:
+    """By which an adjustment knows the visit that begins with it."""
+    return f"{occupation.name}@{iso_posix(occupation.start)[:19]}"
 
 
 def sessions_of(occupations: Sequence[Occupation], pause: float) -> list[Session]:

@@ -9,13 +9,15 @@ from typing import Any
 
 from rover.survey.checks import Verdict, verdict_of, worst
 from rover.survey.documents import Documents
-from rover.survey.doubts import Doubt, note, warning
+from rover.survey.doubts import Doubt, Weight, note, warning, weighing
 from rover.survey.evaluation import Point, Register, visits_of
 from rover.survey.marks import Models
 from rover.survey.records import Job, KnownPoint, Occupation
 from rover.survey.rules import Rules
 
 KIND, KEY, VERSION = "adjustment", "adjustment", 1
+FAILED_CHECK = ("check_failed", "check_failed_later")
+CHECK_ANSWERED = note("check_answered")
 
 
 @dataclass(frozen=True)
@@ -118,9 +120,10 @@ def _replaced(
     entry, (first, second, third, epoch, sigma_models) = stored.points[point.name], row
     same_system = register.frame.height == stored.height
     converted = [warning("adjusted_elsewhere", frame=stored.frame_name)] if entry.tied and not same_system else []
-    new_doubts = [doubt for doubt in of_frame if doubt not in entry.doubts]
-    if not entry.tied:  # otherwise the session's translation has taken up what the check found
-        new_doubts += [doubt for doubt in point.assessment.findings if doubt.code.startswith("check_failed")]
+    of_mean = [] if entry.has_height else weighing(Weight.NO_NUMBER, point.assessment.findings)
+    if CHECK_ANSWERED not in entry.doubts:  # an earlier release stored none of these
+        of_mean += [doubt for doubt in point.assessment.findings if doubt.code in FAILED_CHECK]
+    new_doubts = [doubt for doubt in dict.fromkeys((*of_frame, *of_mean)) if doubt not in entry.doubts]
     verdict = worst([entry.verdict, verdict_of(new_doubts)])
     findings = [note("adjusted"), *entry.doubts, *converted, *new_doubts]
     sigma_h = math.hypot(entry.figures["sigma_h"] or 0.0, 0.0 if entry.tied and same_system else sigma_models)
