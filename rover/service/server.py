@@ -1,6 +1,5 @@
 """Runs the HTTP application until the user stops it."""
 
-import gc
 import socket
 
 import ifaddr
@@ -9,6 +8,7 @@ import uvicorn
 from firmware_bridge.links.address import host_and_port, is_loopback
 from firmware_bridge.links.tcp import cannot_listen
 from rover.service.app import create_app
+from rover.service.memory import keep_memory_flat
 from rover.service.service import Service
 from rover.service.termination import on_termination
 
@@ -48,7 +48,6 @@ async def serve(service: Service, listener: socket.socket) -> None:
         timeout_graceful_shutdown=2,
     )
     server = uvicorn.Server(config)
-    gc.freeze()  # what exists now lives on, and going through it again would pause the positions
-    gc.set_threshold(5000)  # closed connections leave cycles, which the commands' lax threshold lets pile up
+    keep_memory_flat()
     with on_termination(lambda: setattr(server, "should_exit", True)):
         await server.serve([listener])
