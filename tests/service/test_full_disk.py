@@ -3,7 +3,7 @@
 import asyncio
 import resource
 import shutil
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -12,6 +12,7 @@ import pytest
 
 from rover import RoverError
 from rover.service import keeper
+from rover.service.maps.cache import Cache
 from rover.survey import backup
 from rover.survey.records import JobSettings
 from rover.survey.store import JobStore
@@ -89,6 +90,15 @@ def test_the_service_starts_on_a_full_disk_and_shares_its_jobs_again_once_there_
         assert [occupation.name for occupation in beside.occupations(1)] == ["1", "2"]
         beside.create_job("r", "From the office", JobSettings())
     assert service.get("jobs")["jobs"][0]["name"] == "From the office"
+
+
+def test_the_kept_tiles_are_still_there_on_a_full_disk(tmp_path):
+    with closing(Cache(tmp_path / "cache")) as cache:
+        cache.put("tile", PHOTO)
+    with no_room(), closing(Cache(tmp_path / "cache")) as cache:
+        cache.put("another", PHOTO)
+        kept = cache.get("tile"), cache.get("another")
+    assert kept[0].content == PHOTO and kept[1] is None
 
 
 def test_a_new_store_that_cannot_be_made_blames_the_full_disk(tmp_path, free_space):

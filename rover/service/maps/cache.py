@@ -4,8 +4,11 @@ import contextlib
 import sqlite3
 import threading
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
+
+from rover.survey.connection import shows_damage
 
 LARGEST_CACHE = 2**30
 _DROPPED_AT_ONCE = 50
@@ -17,32 +20,36 @@ class Kept(NamedTuple):
 
 
 class Cache:
-    """All of it can be fetched again, so a full disk or a damaged file only means a miss."""
+    """All of it can be fetched again, so on a full disk nothing is added, and a damaged file starts anew."""
 
     def __init__(self, path: Path, largest: int = LARGEST_CACHE) -> None:
         self._path, self._largest = path, largest
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._opened: sqlite3.Connection | None = None
 
-    def _database(self) -> sqlite3.Connection:
-        if self._opened is None:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
+    @contextlib.contextmanager
+    def _tolerating_faults(self) -> Iterator[None]:
+        with self._lock, contextlib.suppress(OSError):
             try:
-                self._opened = _open(self._path)
-            except sqlite3.DatabaseError:
-                self._path.unlink()
-                self._opened = _open(self._path)
+                yield
+            except sqlite3.Error as error:
+                if shows_damage(error):
+                    self.close()
+                    self._path.unlink()
+
+    def _database(self) -> sqlite3.Connection:
+        self._opened = self._opened or _open(self._path)
         return self._opened
 
     def get(self, address: str) -> Kept | None:
-        with self._lock, contextlib.suppress(OSError, sqlite3.Error):
+        with self._tolerating_faults():
             query = "SELECT content, fetched FROM answers WHERE address = ?"
             row = self._database().execute(query, (address,)).fetchone()
             return Kept(*row) if row else None
         return None
 
     def put(self, address: str, content: bytes) -> None:
-        with self._lock, contextlib.suppress(OSError, sqlite3.Error), self._database() as database:
+        with self._tolerating_faults(), self._database() as database:
             database.execute("REPLACE INTO answers VALUES (?, ?, ?)", (address, time.time(), content))
             used = "SELECT (page_count - freelist_count) * page_size"
             used += " FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
@@ -54,13 +61,17 @@ class Cache:
         with self._lock:
             if self._opened:
                 self._opened.close()
+            self._opened = None
 
 
 def _open(path: Path) -> sqlite3.Connection:
+    """It is held alone, since sharing it would take a file for which a full disk has no room."""
+    path.parent.mkdir(parents=True, exist_ok=True)
     database = sqlite3.connect(path, check_same_thread=False)
     try:
         database.executescript(
-            "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA cache_size = -500;"
+            "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL;"
+            "PRAGMA synchronous = NORMAL; PRAGMA cache_size = -500;"
             "CREATE TABLE IF NOT EXISTS answers (address TEXT PRIMARY KEY, fetched REAL, content BLOB)"
         )
     except sqlite3.Error:

@@ -132,6 +132,19 @@ def test_a_damaged_cache_starts_anew_and_a_full_one_drops_its_oldest(tmp_path):
     assert (tmp_path / "cache").stat().st_size < 1_100_000
 
 
+def test_a_cache_with_damage_past_its_head_keeps_tiles_again(tmp_path):
+    cache = Cache(tmp_path / "cache")
+    cache.put("old", bytes(10_000))
+    cache.close()
+    whole = (tmp_path / "cache").read_bytes()
+    (tmp_path / "cache").write_bytes(whole[:4096].ljust(len(whole), b"x"))
+    cache = Cache(tmp_path / "cache")
+    assert cache.get("old") is None
+    cache.put("new", b"tile")
+    assert cache.get("new").content == b"tile"
+    cache.close()
+
+
 @pytest.mark.parametrize("address", ["ftp://127.0.0.1", "127.0.0.1", "http://a:b@127.0.0.1", "http://127.0.0.1:x"])
 def test_a_host_is_a_plain_web_address(address):
     with pytest.raises(ValidationError):
