@@ -78,11 +78,11 @@ class Declared(Section):
     epoch: EpochOrAuto = "auto"
     heights: Literal["auto", "ellipsoidal", "ln02"] = "auto"
     frame: SourceFrame | Literal["auto"] = "auto"
-    permanent: bool = False
+    permanent: bool | Literal["auto"] = "auto"
 
     @property
     def claims(self) -> Claims:
-        return {name: value for name in _DECLARED if (value := getattr(self, name)) not in ("auto", False)}
+        return {name: value for name in _DECLARED if (value := getattr(self, name)) != "auto"}
 
 
 _DECLARED = tuple(Declared.model_fields)

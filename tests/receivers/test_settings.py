@@ -40,3 +40,11 @@ def test_corrections_do_not_come_from_a_file_and_the_error_quotes_nothing(settin
     with pytest.raises(RoverError, match="or a serial port") as error:
         settings(corrections={"url": "secret"})
     assert "secret" not in str(error.value)
+
+
+@pytest.mark.parametrize("permanent", [True, False])
+def test_either_word_on_the_base_is_a_claim_and_can_be_taken_back(settings, permanent):
+    running = settings(corrections={"permanent": permanent})
+    assert running.current.corrections.claims == {"permanent": permanent}
+    running.update({"corrections": {"permanent": "auto"}})
+    assert running.current.corrections.claims == {}

@@ -44,7 +44,7 @@ def remarks_of(source: Source, epoch: str) -> str:
     remarks = [f"epoch={epoch}", f"heights={source.heights}"]
     remarks += [f"frame={source.frame}"] if source.frame not in (None, "etrs89") else []
     remarks += ["origin=static"] if source.epoch == "static" or source.from_static else []
-    return " ".join(remarks + (["base=permanent"] if source.permanent or source.epoch == "static" else []))
+    return " ".join(remarks + (["base=permanent"] if source.permanent else []))
 
 
 def _stated(entry: Mountpoint) -> Claims:

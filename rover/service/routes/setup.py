@@ -53,7 +53,7 @@ class CorrectionChange(Section):
     epoch: EpochOrAuto | None = None
     heights: Literal["auto", "ellipsoidal", "ln02"] | None = None
     frame: SourceFrame | Literal["auto"] | None = None
-    permanent: bool | None = None
+    permanent: bool | Literal["auto"] | None = None
 
 
 class SettingsChange(Section):
