@@ -2,12 +2,11 @@
 
 import multiprocessing
 import os
-import pkgutil
 import re
 import sys
 
 from rover.cli.main import main
-from rover.service import keeper, routes
+from rover.service import keeper
 from tests.support.processes import eventually
 
 _PROCESSES = multiprocessing.get_context("forkserver")
@@ -15,7 +14,6 @@ _PROCESSES.set_forkserver_preload(
     [
         *(__name__, "httpx", "rover.cli.hosting", "uvicorn.protocols.http.auto", "uvicorn.protocols.websockets.auto"),
         "anyio._backends._asyncio",
-        *(f"{routes.__name__}.{module.name}" for module in pkgutil.iter_modules(routes.__path__)),
     ]
 )
 

@@ -148,7 +148,7 @@ def main():
             point = day.measure_through(event)
             if day.chance.random() < 0.3:
                 day.photograph(point)
-            memory += [megabytes(day.service.process)] * unbroken
+            memory.append((share, megabytes(day.service.process)))
         day.check_in_the_evening()
         kept, asked = day.tiles_kept()
         assert kept, "the map screen got no tile"
@@ -158,8 +158,9 @@ def main():
         f"{events['kill']} kills"
     )
     print(f"{kept} of the {asked} tiles that were asked of the map host are there without it")
-    early, late = memory[len(memory) // 7], memory[-1]
-    print(f"Memory: {early:.1f} MB after {0.3 * hours:g} hours, {late:.1f} MB after {UNBROKEN[1] * hours:g}")
+    for share in 0.3, 0.6, 0.9:
+        held = next(size for when, size in reversed(memory) if when <= share)
+        print(f"Memory after {share * hours:g} hours: {held:.1f} MB")
 
 
 if __name__ == "__main__":
