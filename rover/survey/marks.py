@@ -67,7 +67,7 @@ class Models:
             ln02 = _transformer(_ETRS89, Frame("lv95", "lhn95"), self.pack, None).transform(h=marks.h, **place).h
             true = _transformer(Frame("etrs89", "ln02"), _ETRS89, self.pack, None).transform(h=ln02, **place)
             marks = replace(marks, h=true.h)
-        if base is not None and year is not None and not marks.static:
+        if base is not None and year is not None:
             # The height holds the base's uplift between the two epochs, where a mark's own belongs.
             faster = self._velocity(marks) - _base_velocity(base, self.pack)
             marks = replace(marks, h=marks.h + np.nan_to_num(faster * 1e-3 * (year - measured)))
@@ -104,9 +104,12 @@ class Models:
         """Of every height from this source that is given in this frame."""
         if source.frame == "lv03":
             return [no_number("source_lv03")]
-        if frame.height == "ln02" and self.fit and self.fit.gnss_epoch == "static" and source.epoch == "measurement":
+        fit = self.fit if frame.height == "ln02" else None
+        if fit and fit.gnss_epoch == "static" and source.epoch == "measurement" and not source.from_static:
             return [warning("fit_static")]  # `measurement` is the default, and may only not have been changed
-        moves = frame.height in CHVRF_HEIGHTS or frame.epoch is not None or (frame.height == "ln02" and self.fit)
+        if fit and fit.gnss_epoch != "static" and source.from_static:
+            return [warning("fit_not_static")]
+        moves = frame.height in CHVRF_HEIGHTS or frame.epoch is not None or fit
         return [] if moves or source.epoch in ("measurement", "static") else [warning("source_epoch")]
 
     def _transformer_for(self, marks: Marks, frame: Frame) -> Transformer:

@@ -19,6 +19,7 @@ Claims: TypeAlias = Mapping[str, Any]
 _BY_NAME: tuple[tuple[str, Claims], ...] = (
     ("LV95|MN95|LHN95|RAN95|LN02|NF02|LF02", {"epoch": "static"}),
     ("LN02|NF02|LF02", {"heights": "ln02"}),
+    ("GISGEO|VRS", {"permanent": True}),
     ("LV03|MN03", {"frame": "lv03"}),
     ("ITRF_?(20)?14|IGS14", {"frame": "itrf2014"}),
     ("ITRF_?2020|ITRF_?20(?![0-9])|IGS20", {"frame": "itrf2020"}),
