@@ -8,24 +8,18 @@ from datetime import timedelta
 from pathlib import Path
 
 import pytest
-from pynmeagps import NMEAReader
 
-from firmware_bridge.messages.framer import Framer
-from rover.formats.position_record import record_of
-from rover.geodesy.pack import load_pack
-from rover.service.field.live import Live
-from rover.service.outputs.nmea_out import NmeaOut
-from rover.survey.marks import Models
-from rover.survey.setup import HeightChoice, Setup
-from rover.survey.stretch import Stretch
+from rover.service.field.correction_source import Handover
+from rover.survey.setup import Setup
+from rover.survey.source import Source
 from tests.support import binary, sentences
 from tests.support.outside import in_own_network, shared, tool
 from tests.support.peers import MockCaster, Server, TcpReceiver, Terminal
 from tests.support.processes import eventually, free_port
-from tests.support.sentences import LAT, LN02, LON, NOON, H, gga, gst, rmc, sentence
+from tests.support.sentences import LAT, LN02, LON, NOON, H, base_message, gga, gst, rmc, sentence, stay
+from tests.support.streams import live_on
 
 LOGS = Path(__file__).parents[1] / "wire" / "logs"
-MODELS, CHOICE = Models(load_pack()), HeightChoice("ln02")
 
 
 class Sender(Server):
@@ -39,20 +33,6 @@ class Sender(Server):
         while not self.closed.wait(0.1):
             self._count += 1
             connection.sendall(self.write(NOON + timedelta(seconds=self._count / 10)))
-
-
-def live_on(data, setup):
-    """Fed frame by frame: each epoch as an occupation gets it, and what NMEA out sends."""
-    live, records, sent = Live(), [], []
-    live.new_source(is_replay=True, first_day=None)
-    live.context = Stretch((), setup)
-    out = NmeaOut([None], live, lambda fix: live.position(CHOICE, MODELS, fix))
-    out.outlets[0].connections.add(type("Program", (), {"write": staticmethod(sent.append)})())
-    live.observers.on_sentences.append(out.relay)
-    live.observers.on_epoch.append(lambda fix, _: records.append(record_of(live.position(CHOICE, MODELS, fix))))
-    for frame in Framer().feed(data):
-        live.feed([frame], 0.0)
-    return records, [NMEAReader.parse(line) for line in b"".join(sent).splitlines(True) if line.startswith(b"$G")], sent
 
 
 @pytest.mark.parametrize("name", ["01", "02", "03", "04", "05", "07", "08", "12", "14", "15", "17", "25", "real"])
@@ -200,3 +180,18 @@ def test_a_network_that_is_itself_the_source_still_gets_the_position_that_was_gi
     caster = started(MockCaster())
     service = serve("--source", caster.address("VRS_LV95LN02"), "--near", "47.5,9.0")
     assert eventually(lambda: service.get("position")["fix"] == "base") and b",4730.0" in caster.uploads[0]
+
+
+def test_nmea_out_calls_a_position_that_it_has_emptied_void():
+    gll = sentence("GNGLL,4652.62568,N,00727.91639,E,120001.00,A,D")
+    _, parsed, _ = live_on(stay(0, 2) + gll, Setup(2, unsettled="position"))
+    assert {(message.lat, message.status) for message in parsed if message.msgID in ("RMC", "GLL")} == {("", "V")}
+
+
+@pytest.mark.parametrize(("age", "unsettled"), [(None, ""), (1.0, ""), (89.0, "position")])
+def test_a_receiver_that_keeps_old_corrections_beyond_a_minute_stays_unsettled(age, unsettled):
+    handover = Handover(None, 0.0)
+    handover.choose(Source("global", frame="itrf2020"), declared=False)
+    handover.forwarded([base_message()], None, 0.0)
+    handover.choose(Source("down"), declared=False)
+    assert handover.unsettled(90.0, age) == unsettled

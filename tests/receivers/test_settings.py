@@ -5,6 +5,7 @@ import pytest
 from rover.geodesy.errors import RoverError
 from rover.service.settings import SettingsFile
 from rover.survey.setup import Setup
+from rover.survey.stretch import Stretch
 
 
 @pytest.fixture
@@ -48,3 +49,8 @@ def test_either_word_on_the_base_is_a_claim_and_can_be_taken_back(settings, perm
     assert running.current.corrections.claims == {"permanent": permanent}
     running.update({"corrections": {"permanent": "auto"}})
     assert running.current.corrections.claims == {}
+
+
+def test_a_pole_that_we_subtract_can_be_mended_afterwards():
+    setup = Setup(2.0, tilt_kind="tip-plus-pole")
+    assert setup.mended({"pole": 1.8}).drop == Stretch((), setup).with_pole(1.8).setup.drop == 1.8

@@ -4,7 +4,6 @@ import asyncio
 import resource
 import shutil
 from contextlib import closing, contextmanager
-from pathlib import Path
 from types import SimpleNamespace
 
 import psutil
@@ -19,6 +18,7 @@ from rover.survey.store import JobStore
 from tests.support.map_server import MapServer
 from tests.support.peers import TcpReceiver
 from tests.support.processes import eventually
+from tests.support.tables import SAMPLES
 
 PHOTO = b"\xff\xd8\xff" + bytes(100_000)
 KNOWN = {"params": {"frame": "lv95+ln02"}, "content": b"name,e,n,h\nK,2600000,1200000,500\n"}
@@ -109,7 +109,7 @@ def test_a_new_store_that_cannot_be_made_blames_the_full_disk(tmp_path, free_spa
 
 
 def test_a_migration_with_no_room_for_its_backup_changes_nothing(tmp_path, free_space):
-    old = (Path(__file__).parents[1] / "samples/jobs-1.sqlite3").read_bytes()
+    old = (SAMPLES / "jobs-1.sqlite3").read_bytes()
     (tmp_path / "jobs.sqlite3").write_bytes(old)
     with no_room(beyond=len(old) // 2), pytest.raises(RoverError, match="the disk is full"):
         JobStore(tmp_path)

@@ -19,12 +19,8 @@ from firmware_bridge.messages.sky import Sky
 from tests.support.binary import nav_hpposllh, nav_pvt, pos_cov_geodetic, pvt_geodetic
 from tests.support.outside import shared, tool
 from tests.support.sentences import LAT, LON, NOON, H, gga, gst, sentence
+from tests.support.streams import join
 from tests.support.ubx import ubx
-
-
-def join(*pieces):
-    joiner = FixJoiner(backdate=True)
-    return joiner.feed(Framer().feed(b"".join(pieces))) + joiner.finish()
 
 
 def place(fix):

@@ -7,15 +7,10 @@ from pynmeagps import NMEAReader
 
 from firmware_bridge.messages import nmea
 from firmware_bridge.messages.fix import Fix, Quality, day_number
-from firmware_bridge.messages.framer import Framer
 from firmware_bridge.messages.joiner import FixJoiner
 from firmware_bridge.messages.sky import Sky
 from tests.support.sentences import NOON, gga, gns, gst, rmc, sentence
-
-
-def join(*sentences, joiner=None):
-    joiner = joiner or FixJoiner(backdate=True)
-    return joiner.feed(Framer().feed(b"".join(sentences))) + joiner.finish()
+from tests.support.streams import join
 
 
 def decimal(low, high, places):

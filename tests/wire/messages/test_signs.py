@@ -11,13 +11,9 @@ from firmware_bridge.messages.joiner import FixJoiner
 from tests.support.binary import nav_hpposllh, nav_pvt
 from tests.support.outside import shared
 from tests.support.sentences import LAT, LON, NOON, H, clock, epoch, gga, gst, rmc, sentence, stay
+from tests.support.streams import join
 
 JULY_2 = day_number(date(2026, 7, 2))
-
-
-def join(*pieces, **options):
-    joiner = FixJoiner(backdate=True, **options)
-    return joiner.feed(Framer().feed(b"".join(pieces))) + joiner.finish()
 
 
 def as_first_seen(pieces, look):

@@ -7,9 +7,9 @@ import pytest
 
 from rover.formats.logs.recording import FIRST_LINE, Kind, RecordedSettings, encode_record
 from rover.survey.setup import HeightChoice, Setup
-from tests.receivers.test_live_streams import live_on
 from tests.support import binary
 from tests.support.sentences import LAT, NOON, H, clock, epoch, gga, rmc, sentence, stay
+from tests.support.streams import live_on
 
 METRE = 1 / 111_200
 

@@ -3,7 +3,6 @@
 import os
 import random
 from datetime import UTC, datetime
-from pathlib import Path
 
 import pytest
 
@@ -14,6 +13,7 @@ from rover.survey.store import JobStore
 from tests.support.jobs import occupation
 from tests.support.peers import TcpReceiver
 from tests.support.processes import eventually
+from tests.support.tables import SAMPLES
 
 
 def scribble(path):
@@ -118,6 +118,6 @@ def test_the_users_own_copies_among_the_backups_are_left_alone(tmp_path):
 
 
 def test_a_store_of_the_first_version_can_be_restored(tmp_path):
-    backup.restore(tmp_path / "jobs.sqlite3", Path(__file__).parents[1] / "samples/jobs-1.sqlite3")
+    backup.restore(tmp_path / "jobs.sqlite3", SAMPLES / "jobs-1.sqlite3")
     with JobStore(tmp_path) as store:
         assert len(store.occupations(store.job_named("Simulated").id)) == 3

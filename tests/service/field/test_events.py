@@ -1,4 +1,4 @@
-"""Ordinary events in the field that once gave a plausible wrong height."""
+"""Ordinary events in the field that could give a plausible wrong height."""
 
 import json
 import re
