@@ -5,7 +5,20 @@ from typing import NamedTuple
 
 ABOVE_THE_GEOID = "above the geoid"
 """All that some files say."""
+WGS84 = "wgs84"
+"""What KML, GPX and plain GeoJSON say. It is no frame of ours: the user states what it means."""
 PHYSICAL, FOREIGN = "physical", "foreign"
+EPSG = {
+    "lv95": 2056,
+    "lv03": 21781,
+    "etrs89": 4258,
+    "etrs89-xyz": 4936,
+    "itrf2014": 9000,
+    "itrf2014-xyz": 7789,
+    "itrf2020": 9990,
+    "itrf2020-xyz": 9988,
+}
+"""The code that we write for each position."""
 
 
 class Height(NamedTuple):
@@ -76,9 +89,6 @@ _DATUMS = {
 _BESSEL_DEGREES = _word(r"EPSG\W+(?:4149|4150)")
 _WGS84 = _word(r"WGS[ _-]?84")
 _COMPOUND = re.compile(r"(EPSG\W+\d{4,5})\s*\+\s*(?=\d{4})", re.IGNORECASE)
-
-WGS84 = "wgs84"
-"""What KML, GPX and plain GeoJSON say. It is no frame of ours: the user states what it means."""
 
 
 def heights_named(text: str, chvrf_name: str = "CHVRF") -> list[Height]:

@@ -15,16 +15,6 @@ from rover.geodesy.frames import HEIGHTS, POSITION_COLUMNS, Frame, parse_frame
 from rover.geodesy.transformer import Transformer
 from rover.survey.geometry import Polyline, Vertex
 
-EPSG = {
-    "lv95": 2056,
-    "lv03": 21781,
-    "etrs89": 4258,
-    "etrs89-xyz": 4936,
-    "itrf2014": 9000,
-    "itrf2014-xyz": 7789,
-    "itrf2020": 9990,
-    "itrf2020-xyz": 9988,
-}
 LN02 = Reference(height="ln02", height_name="LN02")
 
 _STATEMENT = re.compile(

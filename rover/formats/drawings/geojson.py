@@ -1,43 +1,35 @@
-"""GeoJSON with lines and areas. Coordinates are in the frame that the `crs` member names, as QGIS and GDAL read it."""
+"""GeoJSON's features as a drawing's points, lines and areas, and back."""
 
-import json
 import re
 from collections.abc import Iterable
 from itertools import chain
 from typing import Any, BinaryIO
 
 from rover.formats.drawings.builder import DEEPEST_NESTING, Builder
-from rover.formats.drawings.frames import EPSG, position_of_code, statement, with_vertical
+from rover.formats.drawings.frames import position_named, position_of_code, statement, with_vertical
 from rover.formats.drawings.model import Area, Export, Line, Point, Reference
+from rover.formats.drawings.recognition import marked_encoding
 from rover.formats.drawings.records import Labels, clean, record_of
-from rover.formats.frame_names import WGS84
-from rover.geodesy.errors import RoverError
+from rover.formats.frame_names import WGS84, heights_named
+from rover.formats.geojson import Feature, read_collection, refusing_malformed, write_collection
 from rover.survey.geometry import Polyline, Vertex, signed_area
 
 
 def read_geojson(content: bytes, builder: Builder) -> None:
-    try:
-        document = json.loads(content)
-    except json.JSONDecodeError as error:
-        raise RoverError(f"Line {error.lineno} is not valid JSON ({error.msg}).") from None
-    except (ValueError, RecursionError):
-        raise RoverError("The JSON is not UTF-8, or too deeply nested. Export it again.") from None
-    try:
-        for feature in document["features"] if document["type"] == "FeatureCollection" else [document]:
-            geometry = feature["geometry"] if feature["type"] == "Feature" else feature
-            record = {**(feature.get("properties") or {})}
-            record.setdefault("id", feature.get("id"))
+    collection = read_collection(content, marked_encoding(content))
+    with refusing_malformed():
+        for geometry, properties, identifier in collection.features:
             if geometry is None:
                 builder.leave_out("Feature (geometry: null)")
             else:
-                _read_geometry(geometry, builder.labels(record), builder)
-        builder.state(_reference(document.get("crs"), builder))
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
-        raise RoverError("This JSON is not a GeoJSON Feature or FeatureCollection.") from None
+                _read_geometry(
+                    geometry, builder.labels({**properties, "id": properties.get("id", identifier)}), builder
+                )
+    builder.state(_reference(clean(collection.crs), builder))
 
 
-def _reference(crs: Any, builder: Builder) -> Reference:
-    if crs is None:
+def _reference(crs: str, builder: Builder) -> Reference:
+    if not crs:
         # The standard says WGS84, but many a Swiss file is in LV95 without a word.
         drawing = builder.drawing
         firsts = chain(
@@ -46,10 +38,9 @@ def _reference(crs: Any, builder: Builder) -> Reference:
             (area.rings[0][0] for area in drawing.areas),
         )
         return Reference(WGS84 if all(abs(first.e) <= 180 and abs(first.n) <= 90 for first in firsts) else None)
-    name = clean(str(crs["properties"].get("name") or f"EPSG:{crs['properties']['code']}"))[:200]
-    codes = re.findall(r"(?:EPSG[:/]+(?:[\d.]+[:/])?|\+)(\d+)", name, re.I)
-    position = WGS84 if "CRS84" in name else position_of_code(codes[0]) if codes else name
-    return with_vertical(position, f"EPSG:{codes[1]}" if codes[1:] else "")
+    codes = re.findall(r"(?:EPSG[:/]|\+)(\d+)", crs, re.IGNORECASE)
+    position = WGS84 if "CRS84" in crs else position_of_code(codes[0]) if codes else position_named(crs) or crs[:80]
+    return with_vertical(position, f"EPSG:{codes[1]}" if codes[1:] else crs if heights_named(crs) else "")
 
 
 def _read_geometry(geometry: Any, labels: Labels, builder: Builder, depth: int = 0) -> None:
@@ -80,9 +71,6 @@ def _vertex(place: Any) -> Vertex:
 
 def write_geojson(export: Export, file: BinaryIO) -> list[str]:
     reference = export.reference
-    crs = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{EPSG[str(reference.position)]}"}}
-    head = {"type": "FeatureCollection", "description": statement(reference), "crs": crs}
-    file.write(f'{json.dumps(head)[:-1]}, "features": ['.encode())
     decimals = 10 if reference.in_degrees else 4
 
     def coordinates(vertices: Iterable[Vertex]) -> list[list[float]]:
@@ -97,11 +85,9 @@ def write_geojson(export: Export, file: BinaryIO) -> list[str]:
             return {"type": "LineString", "coordinates": coordinates(feature.vertices)}
         return {"type": "Polygon", "coordinates": [coordinates(_wound(*each)) for each in enumerate(feature.rings)]}
 
-    features: Iterable[Point | Line | Area] = chain(export.points, export.lines, export.areas)
-    for at, feature in enumerate(features):
-        entry = {"type": "Feature", "geometry": geometry(feature), "properties": record_of(feature, reference)}
-        file.write(((",\n" if at else "\n") + json.dumps(entry, ensure_ascii=False)).encode())
-    file.write(b"\n]}\n")
+    shapes: Iterable[Point | Line | Area] = chain(export.points, export.lines, export.areas)
+    features = (Feature(geometry(shape), record_of(shape, reference)) for shape in shapes)
+    write_collection(features, str(reference.position), file, statement(reference))
     return []
 
 

@@ -9,11 +9,12 @@ from contextlib import closing
 from pathlib import Path
 from typing import BinaryIO
 
-from rover.formats.drawings.frames import EPSG, statement
+from rover.formats.drawings.frames import statement
 from rover.formats.drawings.geopackage import quoted
 from rover.formats.drawings.model import Area, Export, Line, Point, Reference
 from rover.formats.drawings.records import FIELDS, clean, record_of
 from rover.formats.drawings.wkb import Kind, to_wkb
+from rover.formats.frame_names import EPSG
 from rover.geodesy.errors import RoverError
 
 _CATALOGUE = """

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import BinaryIO
 
 from rover.formats.drawings import geojson, geopackage_writer, gpx, kml
-from rover.formats.drawings.frames import EPSG
 from rover.formats.drawings.model import Export, Point, Reference
+from rover.formats.frame_names import EPSG
 from rover.geodesy.errors import RoverError
 from rover.survey.geometry import Polyline, flattened
 
