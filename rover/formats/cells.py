@@ -1,5 +1,6 @@
 """A column of texts that still lie in the bytes they were read from. Most never need to become Python strings."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TypeAlias, overload
@@ -70,7 +71,18 @@ class Cells(Sequence[str]):
         return character.encode() in self._content
 
 
-def is_constant(texts: Sequence[str]) -> bool:
+def grouped(*columns: Sequence[str]) -> dict[tuple[str, ...], NDArray[np.intp]]:
+    """The rows of each combination of cells."""
+    count = len(columns[0])
+    if count and all(map(_is_constant, columns)):
+        return {tuple(column[0] for column in columns): np.arange(count)}
+    groups = defaultdict(list)
+    for index, cells in enumerate(zip(*columns, strict=True)):
+        groups[cells].append(index)
+    return {cells: np.array(rows, np.intp) for cells, rows in groups.items()}
+
+
+def _is_constant(texts: Sequence[str]) -> bool:
     if isinstance(texts, Cells) and texts.longest <= WIDEST_SPELLED:
         spelled = texts.spelled()
         return spelled.tobytes() == spelled[:1].tobytes() * len(texts)

@@ -54,10 +54,11 @@ _FOREIGN = _word(
     r"EGM ?(?:96|2008|08)|DHHN ?\d+|NHN|NGF|IGN ?69|EVRF ?\d+|NAVD ?88|EPSG\W+(?:57\d\d|3855|7837)"
     r"|alte[nr] Horizont|ancien horizon|vecchio orizzonte"
 )
+_COMMONEST = re.compile(r"[nf][ _-]?02|n[ _-]?95|chvrf|elli[ps]|egm|ü[. ]*m|s[. ]*m\.|msl|orthom")
 _NORMAL = _word(f"normal(?:es?|i|{_HOEHE})?")
 # Within a longer text, an ellipsoid may be that of the positions.
 _ONE_ELLIPSOID = re.compile(r"(?:Bessel|ETRS89|ITRF\d{4}|GRS80|WGS84) ellipsoid", re.IGNORECASE)
-_ANY_ELLIPSOID = re.compile(r"(?:\w+ )?(?:ellipso[iï]de?|ellissoide)|ell\.?|HAE", re.IGNORECASE)
+_ANY_ELLIPSOID = re.compile(r"(?:\w+ )?(?:ellipso[iï]de?|ellissoide)|ell\.|HAE", re.IGNORECASE)
 # Only a header makes these a height's. Elsewhere MSM is a kind of corrections, and Bessel the positions' ellipsoid.
 _IN_A_HEADER = {
     "ln02": _word("5728"),
@@ -71,7 +72,7 @@ _ENDINGS = {
     "lhn95": "lhn95",
     "lhn95 normal": "lhn95-normal",
     " ellipsoid": "ellipsoid",
-    " zero tide": "chvrf-zero-tide",
+    " tide": "chvrf-zero-tide",
     " geopotential": "geopotential",
 }
 
@@ -138,6 +139,11 @@ def other_heights(text: str, expected: str, chvrf_name: str = "CHVRF") -> str | 
     if not named or any(can_mean(height, expected) for height in named):
         return None
     return " or ".join(height.name for height in named)
+
+
+def may_name_heights(text: str) -> bool:
+    """A quick look for the commonest names, where a million remarks have to be gone through."""
+    return bool(_COMMONEST.search(text.lower()))
 
 
 def is_local(text: str) -> bool:

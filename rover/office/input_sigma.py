@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from rover.formats.cells import grouped
 from rover.formats.points.reader import Batch, PointReader
-from rover.formats.points.testimony import grouped
 from rover.geodesy.arrays import Floats
 from rover.geodesy.epochs import LHN95_EPOCH
 from rover.geodesy.frames import CHVRF_HEIGHTS, HEIGHTS, Frame

@@ -78,7 +78,7 @@ def test_every_reader_takes_a_height_for_just_what_the_file_calls_it(place):
     assert taken == MEANINGS
 
 
-@pytest.mark.parametrize("text", ["MSM_GISGEO", "RTCM 3 MSM", "Bessel", "Ellipsoid: Bessel 1841", "Orthofoto", "5728a"])
+@pytest.mark.parametrize("text", ["MSM_GISGEO", "RTCM 3 MSM", "Bessel", "Ellipsoid: Bessel 1841", "Orthofoto", "ELL"])
 def test_words_that_name_no_height_system(text):
     assert all(gives_the_height(as_points, PLACES["a point's cell"][1].format(text), f"lv95+{h}") for h in HEIGHTS)
 

@@ -113,3 +113,41 @@ def test_a_name_with_its_accent_apart_as_macos_writes_it_is_the_same_name(rover,
     for name, given, frame in ("J", path, "lv95+ln02"), ("K", tmp_path / "out.koo", "lv95+lhn95"):
         rover("job", "import", name, given, "--from", frame)
         assert list(known_points(tmp_path, name)) == ["Zürich"]
+
+
+@pytest.mark.parametrize("header", ["Height (ft)", "Höhe [cm]"])
+def test_a_chosen_column_in_another_unit_is_not_taken_for_metres(rover, file, header):
+    chosen = *TO_LHN95, file(f"E;N;{header}\n{PLACE};678.4\n"), "--column", f"h={header}"
+    ran = rover(*chosen)
+    assert (ran.code, ran.out) == (2, "") and header in ran.err
+    assert heights(rover(*chosen, "--column", "frame=")) == [close(LHN95)]
+
+
+def test_a_chosen_sigma_keeps_its_headers_unit(rover, file):
+    path = file(f"E;N;H;Fehler [mm]\n{PLACE};678.4;30\n")
+    ran = rover("convert", "--from", "lv95+ln02", "--to", "lv95+ln02", path, "--column", "sigma_h=Fehler [mm]")
+    assert ran.rows[0]["sigma_h"] == "0.0300"
+
+
+@pytest.mark.parametrize("header", ["Bemerkung", "note"])
+def test_a_remark_that_names_another_height_system_is_a_warning_of_its_row(rover, file, header):
+    remarks = "Höhe in LHN95", "aus LHN95 nach LN02 gerechnet", "Bolzen", "", "LN02"
+    path = file(f"E;N;H;{header}\n" + "".join(f"{PLACE};678.4;{remark}\n" for remark in remarks))
+    ran = rover(*TO_LHN95, path)
+    assert heights(ran) == [close(LHN95)] * 5 and [bool(row["warning"]) for row in ran.rows] == [True] + [False] * 4
+    assert "LHN95" in ran.rows[0]["warning"] and header in ran.rows[0]["warning"]
+    assert not any(row["warning"] for row in rover(*TO_LHN95, path, "--column", "frame=").rows)
+    again = rover("convert", "--from", "lv95+lhn95", "--to", "lv95+ln02", file(ran.out, "ours.csv"))
+    assert [row["warning"] for row in again.rows] == [row["warning"] for row in ran.rows]
+
+
+def test_so_is_one_among_many_texts_under_an_unknown_header(rover, file):
+    remarks = ["ellipsoidisch", *(f"Stein {number}" for number in range(12))]
+    ran = rover(*TO_LHN95, file("E;N;H;Info\n" + "".join(f"{PLACE};678.4;{remark}\n" for remark in remarks)))
+    assert [bool(row["warning"]) for row in ran.rows] == [True] + [False] * 12
+
+
+@pytest.mark.parametrize("head", ["E;N;H_LN02;note", "LN02\nE;N;H;note", "E;N;H;note;Höhensystem"])
+def test_a_remark_does_not_count_where_the_file_states_its_system(rover, file, head):
+    row = f"{PLACE};678.4;früher LHN95" + ";LN02" * head.endswith("system")
+    assert rover(*TO_LHN95, file(f"{head}\n{row}\n")).rows[0]["warning"] == ""

@@ -20,6 +20,7 @@ from rover.formats.points.numbers import is_number
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.row_doubts import RowDoubts, Rows, unreadable
 from rover.formats.points.sheet import label_of
+from rover.formats.points.statements import Statements
 from rover.formats.points.testimony import Testimony
 from rover.formats.points.values import Values
 from rover.formats.points.vocabulary import UNITS
@@ -65,11 +66,11 @@ class PointReader:
         """The first rows, by column."""
         self._header = head.sample[shape.titles][1] if shape.has_header else None
 
-        self.testimony = Testimony(layout, self.sample, frame, chvrf_name, options.columns)
+        self.testimony = Testimony(layout, self.sample, frame, options.columns)
+        self._statements = Statements(layout, self.sample, self.testimony, frame, chvrf_name, options.columns)
         self.frame = self.testimony.fitted(frame)
         titles = [cell for _, cells in head.sample[: shape.titles] for cell in cells if cell.strip()]
-        self.testimony.check_title(" ".join([table.statement, *titles]))
-        self.testimony.check_title(self.names[self.roles[frame.columns[0]]], of_height=False)
+        self._statements.check_title(" ".join([table.statement, *titles]))
         if titles:
             self.notes.append(f"The text above line {head.sample[shape.titles][0]} was taken for a title and left out.")
         self._choose_epoch_column(options)
@@ -170,6 +171,7 @@ class PointReader:
         problems = {index: doubt for _, errors in reversed(read.values()) for index, doubt in errors.items()}
         for index, problem in (problems | self._overflowing(block, columns)).items():
             doubts.add_at(index, problem)
+        self._statements.add_doubts(columns, doubts)
         self.testimony.add_conflicts(columns, doubts)
         unusable = doubts.without_number()
         self.testimony.add_doubts(columns, doubts)
@@ -216,7 +218,7 @@ class PointReader:
             return False
         if not row[0].lstrip().startswith(("#", "//")):
             return self._describes_the_height(row)
-        self.testimony.check_title(text := " ".join(row).strip())
+        self._statements.check_title(text := " ".join(row).strip())
         comments[:] = comments or [text]
         return True
 
@@ -226,7 +228,7 @@ class PointReader:
         metres = UNITS.get(cell.strip("[]()").lower())
         if metres not in (None, 1.0):
             raise RoverError(f"The file says its heights are in {cell}. Convert them to metres.")
-        return metres is not None or self.testimony.check_heading(cell)
+        return metres is not None or self._statements.check_heading(cell)
 
     def texts(self, batch: Batch, role: str) -> list[str]:
         """The names, codes or notes; empty where the file has none. A name includes LTOP's point type."""

@@ -1,27 +1,18 @@
-"""What a file says of its own points: their frame, fit, fix, status, warning and verdict."""
+"""What a file says of its own points: their fit, fix, status, warning and verdict."""
 
 import re
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from firmware_bridge.messages.fix import Quality
-from rover.formats.cells import is_constant
-from rover.formats.frame_names import heights_named
-from rover.formats.points.headers import words_of
+from rover.formats.cells import grouped
 from rover.formats.points.layout import Layout
 from rover.formats.points.numbers import possible_values
 from rover.formats.points.row_doubts import RowDoubts, Rows, unreadable
-from rover.formats.points.statements import contradiction, other_system
 from rover.formats.wording import OK, text_of
-from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
 from rover.geodesy.outcome import Caution, Reason
 from rover.survey.doubts import Doubt, Weight, carried, no_number, of_geodesy, warning
-
-_REMEDY = "correct the frame, or use --column frame="
 
 _NOT_ACCEPTED = ("incomplete", "suspect", "rejected")
 _FIX_WORDS = {
@@ -39,11 +30,6 @@ _OF_THE_ROUTE = {
     for doubt in (*map(of_geodesy, (*Reason, *Caution)), no_number("no_date"))
     if doubt.code != "assumed_height"
 }
-_OF_THE_HEIGHTS_UNIT = re.compile(
-    r"(h|z|height|elevation|altitude|vertical|linear|distance|ho?e?hen)?(units?|einheit|unites?|unita)"
-)
-_NOT_METRES = re.compile(r"\b(ft|feet|foot|ftus|usft|[cdmk]m)\b", re.IGNORECASE)
-_LONGEST_STATEMENT = 80
 _LEAST_HTRANS_SIGMA = 0.01
 
 
@@ -51,17 +37,6 @@ def is_rejection(doubt: Doubt) -> bool:
     """In a format with no column for it, a verdict survives only as a word of the warning."""
     said = str(doubt.values["text"]) if doubt.code == "carried" else doubt.code
     return bool(re.search(r"\brejected\b", said, re.IGNORECASE))
-
-
-def grouped(*columns: Sequence[str]) -> dict[tuple[str, ...], Rows]:
-    """The rows of each combination of cells."""
-    count = len(columns[0])
-    if count and all(map(is_constant, columns)):
-        return {tuple(column[0] for column in columns): np.arange(count)}
-    groups = defaultdict(list)
-    for index, cells in enumerate(zip(*columns, strict=True)):
-        groups[cells].append(index)
-    return {cells: np.array(rows, np.intp) for cells, rows in groups.items()}
 
 
 def _quality_of(cell: str) -> Quality | None:
@@ -87,29 +62,21 @@ class Testimony:
     """It takes those roles out of the layout whose columns are not about the height that is read."""
 
     def __init__(
-        self, layout: Layout, sample: Sequence[Sequence[str]], frame: Frame, chvrf_name: str, chosen: Mapping[str, str]
+        self, layout: Layout, sample: Sequence[Sequence[str]], frame: Frame, chosen: Mapping[str, str]
     ) -> None:
         """`sample` is by column."""
         names, roles = layout.names, layout.roles
-        self._roles, self._headers, self._frame, self._chvrf_name = roles, layout.headers, frame, chvrf_name
+        self._roles, self._frame = roles, frame
         self.is_ours = {"frame", "status", "sigma_h"} <= set(names)
         self.is_beside = "frame" in names and "h" in names and roles.get("h") != names.index("h")
         """Our columns frame, epoch, sigma_h, fit and status describe the column h, and another is being read."""
-        self._of_height = frame.columns[2] in roles and not self.is_beside and not layout.height.names_its_system
-        self._is_believed = chosen.get("frame") != ""
         self._status_withholds = self.is_ours or "status" in chosen
         self._fix_columns = _fix_columns(layout, sample, chosen)
 
         self._drop_roles(sample, chosen)
-        self._stating = self._stating_columns(sample, chosen)
-        self._unit_columns = [
-            at
-            for at, name in enumerate(names)
-            if "h" in roles and self._is_believed and _OF_THE_HEIGHTS_UNIT.fullmatch("".join(words_of(name)))
-        ]
         self.fit = next((cell.strip() for cell in sample[roles["fit"]]), "") or None if "fit" in roles else None
         """The local fit that its LN02 heights are in."""
-        is_silent = self.is_beside or "fit" in chosen or not self._is_believed
+        is_silent = self.is_beside or "fit" in chosen or chosen.get("frame") == ""
         self.says_unfitted = not (self.fit or is_silent) and self._went_through_htrans(sample)
         """Its LN02 heights came out of HTRANS alone."""
 
@@ -132,58 +99,12 @@ class Testimony:
         sigmas = [value for cell in stated for value in possible_values(cell)[:1]]
         return not sigmas or max(sigmas) >= _LEAST_HTRANS_SIGMA
 
-    def _stating_columns(self, sample: Sequence[Sequence[str]], chosen: Mapping[str, str]) -> list[int]:
-        """Those that name a frame, by their header or by their cells."""
-        stating = [self._roles["frame"]] if "frame" in self._roles else []
-        if self.is_ours or "frame" in chosen:
-            return stating
-        return stating + [
-            at
-            for at, header in enumerate(self._headers)
-            if at not in stating
-            and (header.role == "frame" or (header.role in (None, "date") and self._names_heights(sample[at])))
-        ]
-
-    def _names_heights(self, cells: Sequence[str]) -> bool:
-        texts = {cell for cell in cells if cell.strip()}
-        naming = [text for text in texts if len(text) <= _LONGEST_STATEMENT and heights_named(text, self._chvrf_name)]
-        return len(texts) < 10 and bool(naming)
-
-    def check_title(self, text: str, of_height: bool = True) -> None:
-        """For what holds for the whole file."""
-        against = contradiction(text, self._frame, self._chvrf_name, of_height and self._of_height)
-        if against and self._is_believed:
-            raise RoverError(f"In its title or heading, {against}: {_REMEDY}")
-
-    def check_heading(self, cell: str) -> bool:
-        """Whether it names a height system, which must then be ours."""
-        if names_one := bool(heights_named(cell, self._chvrf_name)):
-            self.check_title(cell)
-        return names_one
-
     def add_conflicts(self, columns: Sequence[Sequence[str]], doubts: RowDoubts) -> None:
-        for at in self._stating:
-            for (cell,), rows in grouped(columns[at]).items():
-                is_frame = self._headers[at].role == "frame" or at == self._roles.get("frame")
-                other = other_system(cell.strip(), self._frame) if is_frame else None
-                if against := self._against(cell.strip()) or other:
-                    doubts.add(unreadable(f"{against}: {_REMEDY}"), rows)
-        for at in self._unit_columns:
-            for (cell,), rows in grouped(columns[at]).items():
-                if _NOT_METRES.search(cell):
-                    remedy = "convert it to metres, or use --column frame="
-                    doubts.add(unreadable(f"the file says its unit is {cell.strip()[:40]}: {remedy}"), rows)
         if "fit" in self._roles:
             for (cell,), rows in grouped(columns[self._roles["fit"]]).items():
                 if (cell.strip() or None) != self.fit:
                     text = f"its local fit is {cell.strip() or 'none'} and the first point's {self.fit or 'none'}"
                     doubts.add(unreadable(f"{text}: keep each in a file of its own"), rows)
-
-    def _against(self, cell: str) -> str | None:
-        if self.is_ours and self._of_height and cell and not heights_named(cell, self._chvrf_name):
-            # The name of another model pack.
-            return f"the file says its height is {cell[:40]} and not {self._frame.height_name(self._chvrf_name)}"
-        return contradiction(cell, self._frame, self._chvrf_name, self._of_height)
 
     def fixes(self, columns: Sequence[Sequence[str]]) -> list[tuple[Quality, Rows]]:
         return [

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rover.formats.cells import Cells
+from rover.formats.cells import Cells, grouped
 from rover.formats.points.blocks import Table
 from rover.formats.points.dates import date_order_of, read_epoch
 from rover.formats.points.height_column import LOWEST_GROUND
@@ -24,7 +24,6 @@ from rover.formats.points.numbers import (
 )
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.row_doubts import RowDoubts, unreadable
-from rover.formats.points.testimony import grouped
 from rover.geodesy.arrays import Floats
 from rover.geodesy.frames import Frame
 from rover.survey.doubts import Doubt, no_number, warning
