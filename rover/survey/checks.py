@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
 from typing import Literal, NamedTuple, TypeAlias
 
 from firmware_bridge.messages.fix import Quality, iso_posix
@@ -39,7 +38,7 @@ _HELPED_BY_COMPUTING = frozenset(
 )
 # Sigmas are stated to the millimetre, and so is their limit.
 _ROUNDING = 0.0005
-# Pairs are compared one by one, which a point that is monitored for months would make slow.
+# Each is compared with this many of the latest. All pairs would be slow for a point that is monitored for months.
 _MOST_COMPARED = 50
 
 
@@ -248,7 +247,7 @@ def _compare(
 ) -> tuple[float, float | None, list[Doubt]]:
     """The largest normalised difference between any two occupations, in position and in height."""
     position = height = (0.0, 0.0)
-    for i, j in combinations(range(len(visits))[-_MOST_COMPARED:], 2):
+    for i, j in ((i, j) for j in range(len(visits))[-_MOST_COMPARED:] for i in range(j)):
         apart, above = math.hypot(visits[j].e - visits[i].e, visits[j].n - visits[i].n), abs(visits[j].h - visits[i].h)
         position = max(position, (apart / math.hypot(across[i], across[j]), apart))
         height = max(height, (above / math.hypot(up[i], up[j]), above)) if up else height

@@ -1,5 +1,7 @@
 """A day begins with a check on a known point, and so does the work with another correction source."""
 
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, TypeAlias
@@ -37,21 +39,22 @@ def _way_of_working(made: Occupation) -> object:
 
 
 def with_failed_checks(register: Register, checks: Checks) -> Register:
-    """A failed check speaks against the day's work with that pole and source, back to the last check that passed."""
-    passed_at: dict[object, float] = {}
-    failed: dict[object, Occupation] = {}
+    """A failed check speaks against the day's work with that pole and source, between the checks that passed.
+
+    A later one that passes clears nothing before it: a pole that had slipped is clamped again first.
+    """
+    telling: dict[object, list[tuple[Occupation, bool]]] = defaultdict(list)
     for made, _, check in sorted(checks, key=lambda entry: entry[0].start):
-        if check and check.passed:
-            passed_at[way := _way_of_working(made)] = made.start
-            failed.pop(way, None)
-        elif check and not check.agrees and made.fix == Quality.FIXED and made.setup.reaches_ground:
-            failed.setdefault(_way_of_working(made), made)
+        if check and (check.passed or (not check.agrees and made.fix == Quality.FIXED and made.setup.reaches_ground)):
+            telling[_way_of_working(made)].append((made, check.passed))
 
     def doubts_of(made: Occupation) -> list[Doubt]:
-        check = failed.get(way := _way_of_working(made))
-        if check is None or made.start < passed_at.get(way, 0.0):
-            return []
-        return [warning("check_failed" if check.start <= made.start else "check_failed_later", name=check.name)]
+        own = telling.get(_way_of_working(made), [])
+        at = bisect_right(own, made.start, key=lambda entry: entry[0].start)
+        for code, neighbour in ("check_failed", own[:at][-1:]), ("check_failed_later", own[at : at + 1]):
+            if doubts := [warning(code, name=check.name) for check, passed in neighbour if not passed]:
+                return doubts
+        return []
 
     def doubted(point: Point) -> Point:
         doubts = list(dict.fromkeys(doubt for made in point.occupations for doubt in doubts_of(made)))
@@ -59,4 +62,5 @@ def with_failed_checks(register: Register, checks: Checks) -> Register:
         verdict = worst([before.verdict, verdict_of(doubts)])
         return replace(point, assessment=replace(before, verdict=verdict, findings=[*doubts, *before.findings]))
 
-    return replace(register, points=list(map(doubted, register.points))) if failed else register
+    any_failed = not all(passed for own in telling.values() for _, passed in own)
+    return replace(register, points=list(map(doubted, register.points))) if any_failed else register

@@ -72,6 +72,11 @@ def test_occupations_close_in_time_do_not_improve_the_sigma():
     assert point(*(occupation(minutes=minute) for minute in range(9))).assessment.sigma_h == pytest.approx(0.04)
 
 
+def test_an_early_blunder_is_found_among_many_occupations():
+    later = [occupation(minutes=61 * count) for count in range(1, 60)]
+    assert outcome(occupation(pole=0), *later)[0] == "rejected"
+
+
 def test_the_tolerance_level_decides():
     weak = [occupation(minutes=minutes, sigma_h=0.1) for minutes in (0, 61)]
     assert outcome(*weak, level=3) == ("rejected", ["height_precision", "height_reliability"])

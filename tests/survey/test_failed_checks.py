@@ -42,12 +42,13 @@ def doubted(folder, made):
             [occupation("A", 0), check(5), occupation("B", 9), check(20, up=0.1), occupation("C", 25)],
             {"B": "accepted", "C": "suspect"},
         ),
-        ([check(0, up=0.5), occupation("A", 5), check(9)], {}),
+        ([check(0, up=0.5), occupation("A", 5), check(9), occupation("B", 12)], {"A": "suspect"}),
+        ([check(0), occupation("A", 5), check(9, up=0.2), check(11), occupation("B", 15)], {"A": "accepted"}),
         ([check(0, pole=1.5), occupation("A", 5, pole=1.5), occupation("B", 9)], {"A": "suspect"}),
         ([check(0, up=0.5), occupation("A", 24 * 60)], {}),
         ([check(0, up=0.5, fix="float"), occupation("A", 5)], {}),
     ],
-    ids=["passed", "height", "position", "closing", "passed-later", "other-pole", "next-day", "float"],
+    ids=["passed", "height", "position", "closing", "passed-later", "pole-slipped", "other-pole", "next-day", "float"],
 )
-def test_it_holds_for_that_day_and_set_up_back_to_the_last_one_that_passed(tmp_path, made, expected):
+def test_it_holds_for_that_day_and_set_up_between_those_that_passed(tmp_path, made, expected):
     assert doubted(tmp_path, made) == expected
