@@ -1,37 +1,21 @@
 """The directives' checks on the occupations of one point."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from firmware_bridge.messages.fix import Quality, iso_posix
 from rover.geodesy import itrf
 from rover.survey.doubts import Doubt, Weight, no_number, note, warning
 from rover.survey.independence import one_base, sessions_of
+from rover.survey.methods import CHECKED, a_priori, beyond_rtk
 from rover.survey.records import Occupation
 from rover.survey.rules import Rules, Tolerance
+from rover.survey.verdicts import VERDICTS, Verdict, verdict_of, worst
 
-Verdict: TypeAlias = Literal["accepted", "incomplete", "suspect", "rejected"]
+__all__ = ["CHECKED", "VERDICTS", "Verdict", "a_priori", "verdict_of", "worst"]
 
-CHECKED = note("static_checked")
-"""Marks a static occupation whose sigma is true. Version 1 stored RTKLIB's own, and those are still judged as RTK."""
-
-VERDICTS: tuple[Verdict, ...] = ("accepted", "incomplete", "suspect", "rejected")
-# Any other warning makes a point suspect, and any other reason for no number rejects it.
-_VERDICT_OF: dict[str, Verdict] = {
-    **dict.fromkeys(("base_height", "one_base_unless_permanent", "pole_unconfirmed", "source_epoch"), "accepted"),
-    **dict.fromkeys(("second_due", "too_soon", "undated", "one_base", "pole_unknown", "pole_left_out"), "incomplete"),
-    **dict.fromkeys(("height_rejected", "position_rejected", "not_fixed", "baseline_long"), "rejected"),
-    "static_short": "rejected",
-    **dict.fromkeys(("rollover_mended", "clock_date", "check_failed_later"), "accepted"),
-    **dict.fromkeys(("position_precision", "height_precision", "fit_due"), "rejected"),
-    **dict.fromkeys(("position_reliability", "height_reliability"), "rejected"),
-}
-_USUAL: dict[Weight, Verdict] = {Weight.NOTE: "accepted", Weight.WARNING: "suspect", Weight.NO_NUMBER: "rejected"}
-# A rule of thumb, not from the directives: 5 minutes, and half a minute for each kilometre.
-_STATIC_SECONDS, _STATIC_SECONDS_PER_KM = 300.0, 30.0
-_SETTING_UP = 0.005
 _OF_PLACE = ("window_moved", "window_thin", "fix_jumped")
 _HELPED_BY_COMPUTING = frozenset(
     ("height_suspect", "height_rejected", "position_suspect", "position_rejected", "baseline_long")
@@ -73,14 +57,6 @@ class Assessment:
     """The largest normalised residuals."""
     due: float | None = None
     """From when the next independent occupation counts, if one is missing."""
-
-
-def worst(verdicts: Iterable[Verdict]) -> Verdict:
-    return max(verdicts, key=VERDICTS.index, default=VERDICTS[0])
-
-
-def verdict_of(doubts: Iterable[Doubt]) -> Verdict:
-    return worst({_VERDICT_OF.get(doubt.code) or _USUAL[doubt.weight] for doubt in doubts})
 
 
 def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_would_help: bool = False) -> Assessment:
@@ -125,8 +101,7 @@ def assess(visits: Sequence[Visit], rules: Rules, tolerance: Tolerance, fit_woul
         findings += one_base(made) if tolerance.occupations > 1 else []
     else:
         findings.append(_missing(counted, len(sizes), due, rules))
-    if beyond := [o for o in made if _is_beyond_rtk(o, rules) and not _is_static(o)]:
-        findings += _base_findings(beyond, rules)
+    findings += beyond_rtk(made, rules)
 
     verdict = verdict_of(findings)
     if verdict == "accepted":
@@ -158,24 +133,6 @@ def is_doubtful(made: Occupation, assessment: Assessment) -> bool:
     """Whether computing it again from raw observations could help its point."""
     own = made.fix != Quality.FIXED or any(doubt.weight is not Weight.NOTE for doubt in made.doubts)
     return own or any(finding.code in _HELPED_BY_COMPUTING for finding in assessment.findings)
-
-
-def _least_static_seconds(made: Occupation) -> float:
-    return _STATIC_SECONDS + _STATIC_SECONDS_PER_KM * (made.baseline or 0.0) / 1000
-
-
-def _is_static(made: Occupation) -> bool:
-    """A shorter session is judged as RTK is."""
-    if CHECKED not in made.doubts:
-        return False
-    # A session lasts one interval longer than from its first epoch to its last.
-    seconds = (made.end - made.start) * made.samples / max(made.samples - 1, 1)
-    return seconds >= _least_static_seconds(made) - 1
-
-
-def a_priori(made: Occupation, sigma: float, least_of_rtk: float) -> float:
-    """A receiver's own sigma flatters it. A static session's is true, but knows nothing of centring and the tape."""
-    return math.hypot(sigma, _SETTING_UP) if _is_static(made) else max(sigma, least_of_rtk)
 
 
 def _without(sigma: float, part: float) -> float:
@@ -247,7 +204,8 @@ def _compare(
 ) -> tuple[float, float | None, list[Doubt]]:
     """The largest normalised difference between any two occupations, in position and in height."""
     position = height = (0.0, 0.0)
-    for i, j in ((i, j) for j in range(len(visits))[-_MOST_COMPARED:] for i in range(j)):
+    pairs = [(earlier, later) for later in range(len(visits))[-_MOST_COMPARED:] for earlier in range(later)]
+    for i, j in pairs:
         apart, above = math.hypot(visits[j].e - visits[i].e, visits[j].n - visits[i].n), abs(visits[j].h - visits[i].h)
         position = max(position, (apart / math.hypot(across[i], across[j]), apart))
         height = max(height, (above / math.hypot(up[i], up[j]), above)) if up else height
@@ -273,25 +231,3 @@ def _against_limit(axis: str, sigma: float, reliability: float | None, limit: fl
     ):
         if value is not None and value > allowed + _ROUNDING:
             yield warning(f"{axis}_{name}", cm=round(value * 100, 1), limit=round(allowed * 100, 1))
-
-
-def _is_beyond_rtk(made: Occupation, rules: Rules) -> bool:
-    climb = abs(made.base_height_difference or 0.0)
-    return (made.baseline or 0.0) > rules.longest_baseline or climb > rules.base_height_difference
-
-
-def _base_findings(occupations: Sequence[Occupation], rules: Rules) -> Iterator[Doubt]:
-    """The limits of RTK. What distance and height do to a static session is in its sigma."""
-    far = [made for made in occupations if (made.baseline or 0.0) > rules.longest_baseline]
-    for made in far:
-        if CHECKED in made.doubts:
-            minutes, least = (made.end - made.start) / 60, _least_static_seconds(made) / 60
-            km = round((made.baseline or 0.0) / 1000, 1)
-            yield warning("static_short", minutes=round(minutes), km=km, limit=math.ceil(least))
-    if length := max((made.baseline or 0.0 for made in far if CHECKED not in made.doubts), default=0.0):
-        yield warning("baseline_long", km=round(length / 1000, 1), limit=rules.longest_baseline / 1000)
-    climb = max(
-        (abs(made.base_height_difference or 0.0) for made in occupations if CHECKED not in made.doubts), default=0.0
-    )
-    if climb > rules.base_height_difference:
-        yield warning("base_height", metres=round(climb), limit=rules.base_height_difference)

@@ -7,12 +7,12 @@ from dataclasses import replace
 from typing import Literal, TypeAlias
 
 from firmware_bridge.messages.fix import DAY, Quality
-from rover.survey.checks import verdict_of, worst
 from rover.survey.doubts import Doubt, warning
 from rover.survey.evaluation import Point, Register
 from rover.survey.known_points import Check
 from rover.survey.records import KnownPoint, Occupation
 from rover.survey.source import Source
+from rover.survey.verdicts import verdict_of, worst
 
 Checks: TypeAlias = Sequence[tuple[Occupation, KnownPoint | None, Check | None]]
 

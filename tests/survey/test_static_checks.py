@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from rover.survey.checks import CHECKED
 from rover.survey.doubts import note
+from rover.survey.methods import CHECKED
 from tests.support.jobs import occupation
 from tests.survey.test_checks import outcome, point
 

@@ -9,13 +9,14 @@ import numpy as np
 from rover.geodesy.frames import Frame
 from rover.geodesy.pack import ModelPack
 from rover.geodesy.transformer import Transformer
-from rover.survey.checks import Assessment, Verdict, worst
+from rover.survey.checks import Assessment
 from rover.survey.doubts import Doubt, Weight, no_number, note, warning
 from rover.survey.evaluation import Point, Register
 from rover.survey.features.constructions import Construction, Placed, construct
 from rover.survey.features.points import BuiltPoint, PointIndex
 from rover.survey.records import Occupation
 from rover.survey.rules import Tolerance
+from rover.survey.verdicts import Verdict, worst
 
 PLANE = Frame("lv95", "chvrf")
 
