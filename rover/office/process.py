@@ -40,6 +40,7 @@ class Outcome:
     setups: dict[Setup, None] = field(default_factory=dict)
     something_missing: bool = False
     """A refused file, a listed occupation that was not found, a baseline with no fix, or a point that failed."""
+    doubted: bool = False
     occupations: list[Occupation] = field(default_factory=list)
     records: list[BaselineRecord] = field(default_factory=list)
     trace: Trace = field(default_factory=Trace)
@@ -55,7 +56,8 @@ class Outcome:
             f"source heights {setup.source.heights}."
             for setup in self.setups
         )
-        lines = [*self.notes, *list(used)[:_MOST_LISTED], f"{self.converted} of {self.rows} rows converted."]
+        lines = [*self.notes, *list(used)[:_MOST_LISTED]]
+        lines += [f"{self.converted} of {self.rows} rows converted."] if self.rows else []
         for weight, title in (Weight.NO_NUMBER, "not converted"), (Weight.WARNING, "with a warning"):
             counted = [(doubt, count) for doubt, count in self.doubts.most_common() if doubt.weight is weight]
             lines += [f"  {count} {title}: {text_of(doubt)}" for doubt, count in counted[:_MOST_LISTED]]
@@ -138,5 +140,6 @@ class Processing:
             outcome.rows += len(stretch.fixes)
             outcome.converted += int(np.count_nonzero(~np.isnan(positions.h)))
             outcome.doubts.update({doubt: int(np.count_nonzero(where)) for doubt, where in positions.doubts.items()})
+            outcome.doubted |= any(d.weight is Weight.WARNING and where.any() for d, where in positions.doubts.items())
             for listener in (*listeners, *filter(None, [self.finder])):
                 listener.feed(stretch)

@@ -5,7 +5,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO
 
@@ -33,7 +33,9 @@ from rover.survey.track import Appointment, DetectedStops, ListedOccupations
 class Ran:
     complete: bool
     """Every row has its number, nothing that was asked for is missing, and no point of this run failed."""
-    lines: list[str] = field(default_factory=list)
+    doubted: bool
+    """A row or a point of this run has a warning."""
+    lines: list[str]
     job: int | None = None
 
 
@@ -49,7 +51,7 @@ def run(
         if not (order.job or files.occupations or order.stops is not None or outputs.points or outputs.report):
             outcome = Processing(order, files, models, data_dir, rows, progress).run()
             rows.flush()
-            return Ran(outcome.complete, outcome.lines())
+            return Ran(outcome.complete, outcome.doubted, outcome.lines())
 
         # Without a job's name, the points pass through a job that is not kept.
         folder = data_dir if order.job else Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -69,7 +71,7 @@ def run(
             _store(outcome, store, job, order)
             view = JobView.load(store, job, models.pack, rules)
             verdicts = _deliver(view, store, outcome, outputs.points, report, order.language)
-        return Ran(outcome.complete, [*notes, *outcome.lines(), *verdicts], job.id)
+        return Ran(outcome.complete, outcome.doubted, [*notes, *outcome.lines(), *verdicts], job.id)
 
 
 def _check_outputs(outputs: Outputs, files: Files) -> None:
@@ -148,8 +150,9 @@ def _deliver(
 ) -> list[str]:
     register, own = view.register(), {made.name for made in outcome.occupations}
     # An incomplete point waits for its pole or its second occupation, and fails only a file that lacks its number.
-    rejected = any(point.assessment.verdict == "rejected" for point in register.points if point.name in own)
-    outcome.something_missing |= rejected or bool(points and any(point.failed for point in register.points))
+    verdicts = {point.assessment.verdict for point in register.points if point.name in own}
+    outcome.something_missing |= "rejected" in verdicts or bool(points and any(p.failed for p in register.points))
+    outcome.doubted |= bool(verdicts - {"accepted"})
     lines = verdict_lines(register)
     if report:
         from rover.formats.report.survey_report import survey_report

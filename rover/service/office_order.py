@@ -53,6 +53,5 @@ def _run(
     if order.keep_antex and files.antex:
         ran.lines += [f"Antenna models kept in {path.name}: {count}." for path, count in keep(files.antex, data_dir)]
     with (folder / ROWS_NAME).open(encoding="utf-8", newline="") as written:
-        preview = list(islice(csv.reader(written), _PREVIEW_ROWS + 1))
-    job = ran.job if order.job else None
-    return {"state": "done", "complete": ran.complete, "lines": ran.lines, "preview": preview, "job": job}
+        preview = list(islice(csv.reader(written), None if order.kind == "static" else _PREVIEW_ROWS + 1))
+    return {"state": "done", **vars(ran), "preview": preview, "job": ran.job if order.job else None}

@@ -133,8 +133,10 @@ def pair_antennas(rover: Antenna, base: Antenna, models: Sequence[AntennaModel],
         return AntennaPair(None, None, False, 0, [note("antennas_alike", name=names["rover"])])
     doubts = [warning("antennas_unlike", rover=names["rover"], base=names["base"])]
     known = sorted({str(model.name) for model in models})
-    for role in ends:
-        if role not in found:
+    for role, antenna in ends.items():
+        if antenna.name is None:
+            doubts.append(note(f"antenna_unnamed_{role}"))
+        elif role not in found:
             doubts.append(note(f"antenna_missing_{role}", name=names[role]))
             if near := difflib.get_close_matches(names[role], known, cutoff=0.8):
                 doubts.append(note("antenna_similar", names=" / ".join(near)))

@@ -86,7 +86,7 @@ def _base(station: Station, marker: Xyz, used: Statement, order: Order, doubts: 
         Source(
             station.name,
             "static" if is_static else "measurement",
-            permanent=True if station.official else order.source_permanent,
+            permanent=True if station.official or station.virtual else order.source_permanent,
         ),
         (*doubts, *(about_height or [note("height_given_base", metres=f"{height:.4f}")])),
         moved_from_static=is_static,

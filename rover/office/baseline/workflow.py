@@ -110,6 +110,11 @@ def _sites(campaign: Campaign, wanted: Wanted, notes: list[str]) -> tuple[list[S
         return [made for made in occupations if made.method == "rtk" and made.start <= end and made.end >= start]
 
     if campaign.rover.recorded_at is None or not recorded(wanted.in_job):
+        if campaign.rover.recorded_at is not None and order.pole is None and all(piece.raw for piece in pieces):
+            raise RoverError(
+                "The recording has no job with occupations in its time. Check --job, list the stays with "
+                "--occupations, or give --pole if it is all one stay."
+            )
         if moving := sum(len(piece.observations.epochs) for piece in pieces if piece.observations.moving):
             notes.append(f"Epochs on the move between the stays, which --kinematic computes: {moving}.")
         return sites_in_files(pieces, order), []
@@ -122,6 +127,8 @@ def _sites(campaign: Campaign, wanted: Wanted, notes: list[str]) -> tuple[list[S
     notes.append(
         f"Occupations of the job within the recording: {len(recorded(wanted.in_job))}, to compute again: {len(again)}."
     )
+    if not again:
+        notes.append("None of them is float or doubtful. --name computes a point again all the same.")
     tilted = [
         f"{made.name} ({iso_posix(made.start)}) cannot be computed again: with tilt compensation the antenna need not "
         "have stood above the mark."

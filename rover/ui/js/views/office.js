@@ -1,8 +1,8 @@
-import { api, saveFile, send } from "../api.js";
+import { api, saveFile, send, translate } from "../api.js";
 import { h, put, redraw } from "../dom.js";
 import { epochField, frameField, heightSystems } from "../frames.js";
 import { openJob } from "../state.js";
-import { parseNumber, t } from "../text.js";
+import { frame, parseNumber, t } from "../text.js";
 import {
   button,
   card,
@@ -18,8 +18,7 @@ import {
 import { altitudeField, tiltField } from "./antenna.js";
 import { saveReport } from "./job-files.js";
 
-const PREVIEW = ["time", "e", "n", "h", "frame", "epoch", "sigma_h", "fix", "status"];
-const BASELINE_PREVIEW = ["name", "base", "e", "n", "h", "frame", "sigma_ellipsoid", "fix", "status", "warning"];
+const PREVIEW = ["e", "n", "h", "frame", "epoch", "sigma_h", "fix"];
 const KINDS = ["logs", "static", "kinematic"];
 
 // The task outlives the view, so that the user may look at other pages meanwhile.
@@ -42,11 +41,8 @@ export function office(scope) {
     optional(t("office.base_height")),
     optional(t("office.stops")),
   ];
-  const [height, epoch, day] = [
-    selectField(t("frame.height"), heightSystems()),
-    epochField(t("epoch")),
-    textField(t("office.day"), "", { type: "date" }),
-  ];
+  const [height, day] = [selectField(t("frame.height"), heightSystems()), textField(t("office.day"), "", { type: "date" })];
+  let epoch = epochField(t("epoch"));
   const sourceEpoch = epochField(t("setup.source_epoch"), null, ["auto", "measurement", "static", "reference"]);
   const sourceHeights = selectField(t("setup.source_heights"), [
     ["", t("epoch.auto")],
@@ -76,7 +72,26 @@ export function office(scope) {
     ["", t("epoch.auto")],
     ...["pyrtklib5", "rnx2rtkp"].map((name) => [name, name]),
   ]);
-  const [job, name] = [textField(t("office.job"), ""), textField(t("point.name"), "")];
+  const [job, name] = [textField(t("office.job"), "", { list: "office-jobs" }), textField(t("point.name"), "")];
+
+  // The rows are to be in the same heights as the points of the job that they go into.
+  const suggestions = h("datalist", { id: "office-jobs" });
+  let jobs = [];
+  async function suggestJobs() {
+    jobs = (await api("GET", "jobs")).jobs.filter(({ deleted }) => !deleted);
+    put(suggestions, jobs.map(({ name }) => h("option", { value: name })));
+  }
+  job.addEventListener("input", () => {
+    const settings = jobs.find(({ name }) => name === job.value.trim())?.settings;
+    if (!settings || !heightSystems().some(([system]) => system === settings.height)) return;
+    height.value = settings.height;
+    epoch.replaceWith((epoch = epochField(t("epoch"), settings.epoch)));
+  });
+  suggestJobs().catch(() => {}); // the page says by itself when the service is away
+
+  const showBaseFrame = () => (baseFrame.hidden = !basePosition.value.trim() && !fromHeader.checked);
+  for (const field of [basePosition, fromHeader]) field.addEventListener("input", showBaseFrame);
+  showBaseFrame();
 
   const forLogs = h(
     "div.stack",
@@ -128,8 +143,9 @@ export function office(scope) {
       job: job.value.trim() || null,
       stops: kind === "static" ? null : stops.number,
     };
-    if (!common.job && kind !== "static" && (common.stops != null || files.list.files.length))
-      throw new Error(t("office.needs_job"));
+    const findsPoints = common.stops != null || files.list.files.length > 0;
+    if (kind !== "static" && findsPoints !== Boolean(common.job))
+      throw new Error(t(findsPoints ? "office.needs_job" : "office.needs_points"));
     if (kind === "logs") {
       const source = {
         source_epoch: sourceEpoch.value === "auto" ? null : sourceEpoch.value,
@@ -187,6 +203,7 @@ export function office(scope) {
       const gone = (error) =>
         error.status === 404 ? { state: "failed", lines: [error.message] } : Promise.reject(error);
       Object.assign(own, await api("GET", `office/tasks/${own.key}`).catch(gone));
+      if (own.job) await suggestJobs();
     }
     redraw(result, task, () => task && resultCard(task));
   });
@@ -198,13 +215,13 @@ export function office(scope) {
     h(
       "div.stack",
       {},
-      card(t("nav.points"), row(job, name), files.list, stops, button(t("office.run"), run, ".primary.huge")),
+      card(t("nav.points"), row(job, name), suggestions, files.list, stops, button(t("office.run"), run, ".primary.huge")),
       result,
     ),
   );
 }
 
-function resultCard({ key, state, progress, lines, preview, job, complete }) {
+function resultCard({ key, state, progress, lines, preview, job, complete, doubted }) {
   if (state === "failed")
     return h(
       "section.card.result.bad",
@@ -217,20 +234,34 @@ function resultCard({ key, state, progress, lines, preview, job, complete }) {
     await openJob((await api("GET", "jobs")).jobs.find(({ id }) => id === job));
     location.hash = "points";
   }
+  const outcome = !complete ? "incomplete" : doubted ? "doubted" : preview.length ? "complete" : "nothing";
   return card(
     t("result"),
-    h(complete ? "b.good" : "b.warn", {}, t(complete ? "office.complete" : "office.incomplete")),
+    h(outcome === "complete" ? "b.good" : "b.warn", {}, t(`office.${outcome}`)),
     row(
       button(t("office.rows"), async () => saveFile(await send("GET", `office/tasks/${key}/rows`)), ".primary"),
       job && [button(t("export.report"), () => saveReport(job), ".primary"), button(t("nav.points"), showPoints)],
     ),
-    h("pre", {}, lines.join("\n")),
     preview.length > 0 && previewTable(preview),
+    h("pre", {}, lines.join("\n")),
   );
 }
 
-function previewTable(rows) {
-  const cell = (cells, name) => cells[rows[0].indexOf(name)];
-  const names = rows.length > 1 && cell(rows[1], "name") ? BASELINE_PREVIEW : PREVIEW;
-  return table(rows.map((cells) => names.map((name) => cell(cells, name))));
+/** A row's doubts stand under it, since a last column would lie beyond the screen's edge. */
+function previewTable([header, ...rows]) {
+  const cell = (cells, name) => cells[header.indexOf(name)] ?? "";
+  const names = [...(rows.length && cell(rows[0], "name") ? ["name", "base"] : ["time"]), ...PREVIEW];
+  const titles = { name: t("point.name"), base: t("status.base"), time: "UTC", e: "E", n: "N", h: "H" };
+  Object.assign(titles, { frame: t("frame.height"), epoch: t("epoch"), sigma_h: "σH", fix: "Fix" });
+  const shown = (cells, name) => (name === "frame" ? frame(cell(cells, name)) : cell(cells, name));
+  const element = table([names.map((name) => titles[name]), ...rows.map((cells) => names.map((name) => shown(cells, name)))]);
+  for (const [at, line] of [...element.querySelectorAll("tr")].slice(1).entries()) {
+    const doubts = [cell(rows[at], "status"), cell(rows[at], "warning")].filter((text) => text && text !== "ok");
+    if (!doubts.length) continue;
+    const text = h("div.warn", {}, doubts.join("; "));
+    Object.assign(text.style, { whiteSpace: "normal", width: "min(75vw, 30em)" });
+    line.after(h("tr", {}, h("td", { colspan: names.length }, text)));
+    translate(doubts).then((texts) => put(text, texts.join("; ")));
+  }
+  return element;
 }
