@@ -8,10 +8,10 @@ from rover.adjustment.blunders import Blunder, Suspect
 from rover.adjustment.observations import GON, VELOCITY, Between, Coordinate, Observation, SessionCoordinate, Unknown
 from rover.adjustment.procedure import Analysis
 from rover.geodesy.arrays import Floats
-from rover.survey.checks import Verdict
 from rover.survey.doubts import Doubt, warning
 from rover.survey.network.result import AdjustedPoint, Finding, Residual, kind_of, label_of
 from rover.survey.rules import Rules
+from rover.survey.verdicts import Verdict
 
 _MOST_NAMED = 6
 _SYMBOLS = {"e": "E", "n": "N", "h": "H", VELOCITY: "dH/dt"}

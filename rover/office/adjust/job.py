@@ -15,11 +15,11 @@ from rover.geodesy.transformer import Transformer
 from rover.office.adjust.given import named_frame
 from rover.office.adjust.job_doubts import carry_doubts
 from rover.office.adjust.network import adjust_network
-from rover.survey.checks import a_priori
 from rover.survey.doubts import Weight, no_number, note, warning, weighing
 from rover.survey.evaluation import Register, visits_of
 from rover.survey.job_view import JobView
 from rover.survey.marks import target_of
+from rover.survey.methods import a_priori
 from rover.survey.network.result import Adjustment, Finding
 from rover.survey.network.sessions import Session, origin_of, sessions_of
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings

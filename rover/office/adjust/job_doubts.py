@@ -4,12 +4,12 @@ import math
 from collections.abc import Collection, Iterable, Iterator
 
 from rover.office.adjust.inherited import hand_down
-from rover.survey.checks import verdict_of
 from rover.survey.doubts import Doubt, Weight
 from rover.survey.evaluation import Register
 from rover.survey.network.result import AdjustedPoint, Adjustment, Finding
 from rover.survey.network.sessions import Session, origin_of
 from rover.survey.network.stored import CHECK_ANSWERED, FAILED_CHECK
+from rover.survey.verdicts import verdict_of
 
 # What the job finds by comparing a point's occupations, and the adjustment finds better.
 _SUPERSEDED = {"agree", "measured_once", "second_due", "disagreeing", "position_reliability", "height_reliability"}

@@ -17,11 +17,11 @@ from rover.office.adjust.inherited import hand_down
 from rover.office.adjust.kinematic import take_velocities
 from rover.office.adjust.prepare import Prepared, parts_of, prepare
 from rover.office.adjust.verdicts import against_tolerances, general_findings, pass_on_doubts
-from rover.survey.checks import Verdict
 from rover.survey.doubts import no_number
 from rover.survey.network.result import AdjustedPoint, Adjustment, Residual
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
 from rover.survey.rules import Rules
+from rover.survey.verdicts import Verdict
 
 PARTS = {"plan": PLAN, "height": HEIGHT}
 _LEVELLED_PFA = 0.005

@@ -5,8 +5,8 @@ from collections import Counter
 
 from rover.formats.catalogue import Words
 from rover.formats.levelling.line import Levelling
-from rover.survey.checks import VERDICTS
 from rover.survey.network.result import Adjustment, label_of
+from rover.survey.verdicts import VERDICTS
 
 _MOST_FINDINGS = 20
 

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from firmware_bridge.messages.fix import DAY
-from firmware_bridge.messages.rtcm import Xyz
 from rover.formats.logs.inputs import fingerprint, list_files
 from rover.geodesy.epochs import LHN95_EPOCH, decimal_years
 from rover.geodesy.errors import RoverError
@@ -38,9 +37,9 @@ class Campaign:
     bases_are_recorded: bool
     """Nobody named them, so nobody misses one that is of no use."""
 
-    def risen(self, base: Base, place: Xyz) -> float:
-        """Since the epoch at which results from this base are given."""
-        return uplift(place, LHN95_EPOCH, self.year, self.pack) if base.moved_from_static else 0.0
+    def risen(self, base: Base) -> float:
+        """The base's uplift since the epoch of its coordinates. `Models.reduce` sees to what the rover rose more."""
+        return uplift(base.position, LHN95_EPOCH, self.year, self.pack) if base.moved_from_static else 0.0
 
 
 def read_campaign(order: Order, files: Files, pack: ModelPack, data_dir: Path, folder: Path) -> Campaign:

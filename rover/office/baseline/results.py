@@ -18,8 +18,8 @@ from rover.office.baseline.sites import Site
 from rover.office.baseline.static import StaticResult
 from rover.survey.averaging import Average
 from rover.survey.baseline_record import BaselineRecord, Settling
-from rover.survey.checks import CHECKED
 from rover.survey.doubts import Doubt, Weight, note, warning
+from rover.survey.methods import CHECKED
 from rover.survey.records import Occupation
 from rover.survey.setup import Setup
 from rover.survey.stretch import Stretch

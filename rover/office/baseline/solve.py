@@ -118,8 +118,7 @@ def _static(campaign: Campaign, site: Site, base: Base, progress: _Progress) -> 
         result = _carried(campaign, session, base) or result
     if result is None:
         raise RoverError(NO_SOLUTION)
-    risen = campaign.risen(base, result.estimate.position)
-    return Baseline(site, base, session, result, risen, [*site.doubts, *reasons, *result.doubts])
+    return Baseline(site, base, session, result, campaign.risen(base), [*site.doubts, *reasons, *result.doubts])
 
 
 def _carried(campaign: Campaign, session: Session, base: Base) -> static.StaticResult | None:
@@ -181,7 +180,7 @@ def _stretches(
             pole, doubts = heights[id(piece)]
             _, east, north = piece.header.antenna_delta or (0.0, 0.0, 0.0)
             place = own[0][0].position
-            shift = np.array([east, north, campaign.risen(base, place)]) @ local_axes(place)
+            shift = np.array([east, north, campaign.risen(base)]) @ local_axes(place)
             fixes = [
                 replace(estimate, position=Xyz(*(np.array(estimate.position) - shift))).as_fix(
                     np.hypot(sigmas, base.sigmas)

@@ -9,10 +9,10 @@ from rover.adjustment.observations import Coordinate, HeightDifference, Observat
 from rover.adjustment.procedure import Analysis
 from rover.adjustment.quality import Quality
 from rover.adjustment.sights import Direction
-from rover.survey.checks import VERDICTS, Verdict, worst
 from rover.survey.doubts import Doubt
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
 from rover.survey.rules import Rules, Tolerance
+from rover.survey.verdicts import VERDICTS, Verdict, worst
 
 Role: TypeAlias = Literal["fixed", "control", "new"]
 

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rover.survey.checks import Verdict, verdict_of, worst
 from rover.survey.documents import Documents
 from rover.survey.doubts import Doubt, Weight, note, warning, weighing
 from rover.survey.evaluation import Point, Register, visits_of
 from rover.survey.marks import Models
 from rover.survey.records import Job, KnownPoint, Occupation
 from rover.survey.rules import Rules
+from rover.survey.verdicts import Verdict, verdict_of, worst
 
 KIND, KEY, VERSION = "adjustment", "adjustment", 1
 FAILED_CHECK = ("check_failed", "check_failed_later")
