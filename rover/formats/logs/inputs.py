@@ -4,6 +4,7 @@ import codecs
 import gzip
 import hashlib
 import itertools
+import lzma
 import zipfile
 import zlib
 from collections.abc import Callable, Generator, Iterator, Sequence
@@ -21,7 +22,7 @@ MOST_MEMBERS = 10_000
 _MOST_PACKING, _HARMLESS = 200, 32 * 2**20
 _CHUNK, _UNPACKED_CHUNK = 2**19, 2**13
 _GZIP, ZIP = b"\x1f\x8b\x08", b"PK\x03\x04"
-_DAMAGED = (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile)
+_DAMAGED = (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, zipfile.BadZipFile)
 
 
 @dataclass
@@ -125,14 +126,17 @@ def _input(name: str, stream: IO[bytes], allowance: Allowance, tell: Callable[[]
                     tell()
                     yield bytes(gathered)
                     gathered.clear()
-        except _DAMAGED as error:
+        except (*_DAMAGED, OSError) as error:
+            if isinstance(error, OSError) and error.errno:  # the disk's own; bzip2 raises one without a number
+                raise
             damage.append(f"the archive is cut off or damaged ({error}); what came before was read")
         tell()
         yield bytes(gathered)
 
     rest = chunks()
     head = next(rest)
-    if head.startswith((b"\xff\xfe", b"\xfe\xff")):  # a log that PowerShell or Notepad saved
+    # A log that PowerShell or Notepad saved. A binary one may begin with the same two bytes, but has fewer zeros.
+    if head.startswith((b"\xff\xfe", b"\xfe\xff")) and head[:200].count(0) > len(head[:200]) // 3:
         rest = (text.encode() for text in codecs.iterdecode(itertools.chain([head], rest), "utf-16", "replace"))
         head = next(rest, b"")
     return Input(name, head, itertools.chain([head], rest), damage)

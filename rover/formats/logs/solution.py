@@ -12,6 +12,7 @@ from rover.formats.logs.inputs import Input, lines_of
 from rover.formats.logs.summary import Summary
 from rover.geodesy.errors import RoverError
 from rover.survey.baseline import geocentric, local_sigmas
+from rover.survey.doubts import warning
 from rover.survey.position import place
 from rover.survey.setup import Setup
 from rover.survey.stretch import Stretch
@@ -20,6 +21,7 @@ _ROW = re.compile(
     rb"^ *(?:\d{4}/\d\d/\d\d[ ,;\t]+\d\d:\d\d:\d\d|\d{3,4}[ ,;\t]+\d+\.\d+)[\d.]*(?:[ ,;\t]+-?[\d.]+){4}", re.M
 )
 _COLUMN_TITLES = re.compile(rb"%\s*(GPST|UTC|JST)\b.*(latitude\(deg\)|latitude\(d'|x-ecef|e-baseline)")
+_ROVERS_ANTENNA = re.compile(rb"% antenna1 *:.*[ (](-?\d{1,3}\.\d+)\)")
 _FORMS = {b"latitude(deg)": "degrees", b"latitude(d'": "dms", b"x-ecef": "xyz", b"e-baseline": "baseline"}
 _QUALITY = dict(
     enumerate(
@@ -49,6 +51,8 @@ class _Layout:
         self.time_system: bytes | None = None
         self.form: str | None = None
         self.base: Xyz | None = None
+        self.antenna_height = 0.0
+        """RTKLIB has taken it off the rover's heights."""
 
     def read_comment(self, line: bytes) -> None:
         if titles := _COLUMN_TITLES.match(line):
@@ -59,14 +63,25 @@ class _Layout:
             raise UnusableSolutionError("it has heights above RTKLIB's own geoid. Have it write ellipsoidal heights.")
         if re.search(rb"height=(?!WGS84)", line):
             raise UnusableSolutionError("it is in a local datum. Have RTKLIB write WGS84.")
+        if antenna := _ROVERS_ANTENNA.match(line):
+            self.antenna_height = float(antenna[1])
         if line.startswith(b"% ref pos"):
             fields = line.partition(b":")[2].translate(_SEPARATORS).split()
             try:
                 fix = Fix()
-                _read_place("dms" if len(fields) == 7 else _form_of([*fields, b""]), fields, fix)
+                _read_place(_form_of(fields), fields, fix)
                 self.base = geocentric(fix.lat or 0.0, fix.lon or 0.0, fix.altitude or 0.0)
             except (ValueError, IndexError):
                 self.base = None
+
+    def stretch(self, fixes: list[Fix], setup: Setup, name: str) -> Stretch:
+        if not self.antenna_height or setup.pole == 0:
+            return Stretch(fixes, setup, name, self.base)
+        taken = f"{self.antenna_height:.3f}"
+        if setup.pole:
+            raise UnusableSolutionError(f"RTKLIB has already taken an antenna height of {taken} m off. Give --pole 0.")
+        # A list of occupations may still bring a pole.
+        return Stretch(fixes, setup, name, self.base, doubts=(warning("antenna_height_taken", height=taken),))
 
     def read_row(self, line: bytes) -> Fix:
         day_text, time_text, *fields = line.translate(_SEPARATORS).split()
@@ -140,14 +155,15 @@ def read_solution(source: Input, setup: Setup, summary: Summary) -> Iterator[Str
             line = raw.removeprefix(b"\xef\xbb\xbf").strip()
             if line.startswith(b"%"):
                 if fixes:  # another file's header follows, perhaps with another base
-                    yield Stretch(fixes, setup, source.name, layout.base)
+                    yield layout.stretch(fixes, setup, source.name)
                     fixes = []
+                layout = _Layout() if line.startswith(b"% program") else layout
                 layout.read_comment(line)
             elif line:
                 try:
                     fixes.append(layout.read_row(line))
                 except (ValueError, IndexError, KeyError, OverflowError):
                     summary.skipped["lines that are not a whole solution"] += 1
-        yield Stretch(fixes, setup, source.name, layout.base)
+        yield layout.stretch(fixes, setup, source.name)
     if layout.time_system is None:
         summary.notes.append("it has no header, so its times were taken as GPS time and its heights as ellipsoidal")

@@ -31,7 +31,7 @@ def unpacked(path: Path) -> Iterator[Unpacked]:
 
 
 def _opened(source: Input, allowance: Allowance, depth: int) -> Iterator[Unpacked]:
-    content = _whole(source)
+    content = _whole(source.name, source.chunks)
     if content.startswith(ZIP):
         if depth >= _DEEPEST:
             raise RoverError(f"{source.name} is an archive within {depth} others. Unpack it yourself.")
@@ -40,7 +40,7 @@ def _opened(source: Input, allowance: Allowance, depth: int) -> Iterator[Unpacke
         return
     try:
         if content.startswith(_BZIP2) and content[4:10] == b"1AY&SY":
-            content = _whole(Input(source.name, b"", _spent(bz2.BZ2File(io.BytesIO(content)), allowance), []))
+            content = _whole(source.name, _spent(bz2.BZ2File(io.BytesIO(content)), allowance))
         elif content.startswith(_UNIX_COMPRESS):
             content = _uncompressed(content, allowance)
         content = content.removeprefix(_BOM)
@@ -51,12 +51,12 @@ def _opened(source: Input, allowance: Allowance, depth: int) -> Iterator[Unpacke
     yield Unpacked(source.name, content, source.damage)
 
 
-def _whole(source: Input) -> bytes:
+def _whole(name: str, chunks: Iterator[bytes]) -> bytes:
     content = bytearray()
-    for chunk in source.chunks:
+    for chunk in chunks:
         content += chunk
         if len(content) > LARGEST_FILE:
-            raise RoverError(f"{source.name} is larger than {size_text(LARGEST_FILE)}. Split it, or lower its rate.")
+            raise RoverError(f"{name} is larger than {size_text(LARGEST_FILE)}. Split it, or lower its rate.")
     return bytes(content)
 
 
