@@ -8,13 +8,23 @@ from rover.survey.features.codes import STARTER_CODES, Attribute, Code, checked_
 OFFICE = "sep=;\r\nCodeliste 2026\r\nCode;Bezeichnung;Art;Farbe;Attribute;\r\nWL;Wasser, öffentlich;Linie;#0000FF;Material=PE|Guss, DN=number, Jahr\r\n;;\r\nS\r\n"  # noqa: E501
 
 
-@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["cp1252", "mac_roman", "utf-8-sig", "utf-16", "utf-16-le"])
 def test_an_office_s_list_is_read(encoding):
     attributes = Attribute("Material", choices=("PE", "Guss")), Attribute("DN", is_number=True), Attribute("Jahr")
     assert read_codes(OFFICE.encode(encoding)) == [
         Code("WL", "line", "#0000ff", attributes, "Wasser, öffentlich"),
         Code("S"),
     ]
+
+
+@pytest.mark.parametrize("text", ["code|kind\rWL|line\r", "Code ; Géométrie\n# water\nWL ; ligne\ncode;Géométrie\n"])
+def test_a_list_may_be_saved_as_a_point_file_may(text):
+    assert read_codes(text.encode()) == [Code("WL", "line")]
+
+
+def test_a_spreadsheet_runs_nothing_in_a_written_list():
+    codes = [Code("-A", label="=1+1")]
+    assert b"'-A;'=1+1" in write_codes(codes) and read_codes(write_codes(codes)) == codes
 
 
 def test_the_starter_list_comes_back_from_its_file_and_has_its_words():
@@ -35,7 +45,7 @@ def test_the_starter_list_comes_back_from_its_file_and_has_its_words():
         ("code,colour\nA,url(x)", "colour"),
         ("code,attributes\nA,a,b", "more cells"),
         ("code;attributes\nA;a,a", "named differently"),
-        ('code,label\nA,"open\nB,x', "unexpected end"),
+        ('code,label\nA,"open\nB,x', "Line 2 opens a quotation mark"),
         ("code,label\n,x", "empty"),
     ],
 )
