@@ -4,11 +4,10 @@ import csv
 import io
 from collections.abc import Iterable
 
-from rover.formats.columns import as_text
+from rover.formats.columns import as_text, unguarded
 from rover.formats.output import size_text
 from rover.formats.points.headers import words_of
 from rover.formats.points.options import ReadOptions
-from rover.formats.points.reader import unguarded
 from rover.formats.points.sheet import label_of
 from rover.formats.points.table import read_rows
 from rover.geodesy.errors import RoverError

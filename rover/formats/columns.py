@@ -13,6 +13,7 @@ from rover.geodesy.arrays import Floats
 
 _LARGEST_MATRIX = 2**24
 _FORMULA_STARTS = "=+-@"
+_GUARD = re.compile(r"^'(?=\s*[=+\-@])")
 _NUMBER_OR_DASH = re.compile(r"\s*(?:[+-]\d[\d.,'’]*(?:[eE][+-]?\d+)?|[+-][.,]\d+|-+)\s*")
 _GROUP, _GROUPS = 4, 10_000
 
@@ -147,6 +148,11 @@ def as_text(text: str, may_be_number: bool = False) -> str:
     """With an apostrophe before what a spreadsheet would run."""
     would_run = text.lstrip().startswith(tuple(_FORMULA_STARTS))
     return f"'{text}" if would_run and not (may_be_number and _NUMBER_OR_DASH.fullmatch(text)) else text
+
+
+def unguarded(cell: str) -> str:
+    """Without the apostrophe of `as_text`."""
+    return _GUARD.sub("", cell)
 
 
 def _spellings(blank: str) -> NDArray[np.uint32]:

@@ -1,11 +1,13 @@
 """A user's grids in, as GeoTIFF or ESRI ASCII, and our velocity grid out, for PROJ."""
 
+import re
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 import tifffile
 
+from rover.formats.drawings.recognition import marked_encoding
 from rover.geodesy.arrays import Floats
 from rover.geodesy.errors import RoverError
 from rover.geodesy.geotiff import EPSG_OF_CRS, GDAL_METADATA, GDAL_NO_DATA, georeference_tags
@@ -55,9 +57,7 @@ def _read_geotiff(path: Path) -> tuple[Floats, float, float, float, float, GridC
         if len(page.shape) != 2 or page.size > _MOST_NODES:
             raise RoverError(f"{path} must have one band of up to {_MOST_NODES} nodes.")
         metadata = page.tags.valueof(GDAL_METADATA, "")
-        if 'role="scale">' in metadata.replace('role="scale">1<', "") or 'role="offset">' in metadata.replace(
-            'role="offset">0<', ""
-        ):
+        if re.search(r'role="(scale">(?!1<)|offset">(?!0<))', metadata):
             raise RoverError(f"{path} holds scaled values. Unscale it first: gdal_translate -unscale -ot Float32.")
         raw = page.asarray()
         no_data = page.tags.valueof(GDAL_NO_DATA)
@@ -79,12 +79,7 @@ def _read_ascii(path: Path) -> tuple[Floats, float, float, float, float, GridCrs
     if path.stat().st_size > 16 * _MOST_NODES:
         raise RoverError(f"{path} is too large: a grid may have up to {_MOST_NODES} nodes.")
     content = path.read_bytes()
-    words = (
-        content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        .replace(",", ".")
-        .lower()
-        .split()
-    )
+    words = content.decode(marked_encoding(content)).replace(",", ".").lower().split()
     header, at = {}, 0
     while words[at][0].isalpha() and words[at] != "nan":
         header[words[at]], at = float(words[at + 1]), at + 2

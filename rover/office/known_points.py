@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rover.formats.points.reader import Batch, PointReader
-from rover.formats.points.row_doubts import worded
+from rover.formats.points.row_doubts import GAPS, worded
 from rover.formats.points.sheet import RESULT_COLUMNS, SheetBlock
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
@@ -18,8 +18,6 @@ from rover.survey.records import KnownPoint
 
 MOST_KNOWN_POINTS = 100_000
 
-# The file itself says that the number is not there. Anything else may be a slip, which the user can mend.
-_KNOWN_GAPS = ("no_coordinate", "no_height", "stand_in", "short_row", "carried")
 _STORED_ROLES = ("name", "type", "code", "note", "epoch", "sigma_h", "fit", "frame", "status", "warning", "verdict")
 _NAMES_LISTED = 10
 
@@ -72,7 +70,7 @@ def _points(
     east, north, heights = (axis.tolist() for axis in block.coordinates)
     for index, line in enumerate(batch.lines):
         doubts, h, sigma = block.doubts[index], heights[index], float(block.sigma_h[index])
-        if any(doubt.weight is Weight.NO_NUMBER and doubt.code not in _KNOWN_GAPS for doubt in doubts):
+        if any(doubt.weight is Weight.NO_NUMBER and doubt.code not in (*GAPS, "carried") for doubt in doubts):
             raise RoverError(f"Nothing was imported. On {worded(doubts, line)[0]}.")
         point = KnownPoint(
             names[index] or f"{layers[index][:60] or 'line'} {line}",

@@ -23,14 +23,13 @@ from rover.formats.drawings.cadastre import geobau_code, geobau_kind
 from rover.formats.drawings.dxf_shapes import Shape, Shapes
 from rover.formats.drawings.frames import position_of_code, stated_in
 from rover.formats.drawings.model import Layer, Reference, Text
-from rover.formats.drawings.recognition import marked_encoding
+from rover.formats.drawings.recognition import BINARY_DXF, marked_encoding
 from rover.formats.drawings.records import clean
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import looks_swiss
 from rover.survey.doubts import note
 from rover.survey.geometry import Vertex
 
-BINARY_MARK = b"AutoCAD Binary DXF"
 STATEMENT = "Frame"
 """The name of our custom property in the header."""
 
@@ -81,7 +80,7 @@ def read_dxf(content: bytes, builder: Builder) -> None:
 
 
 def _load(content: bytes) -> Document:
-    if content.startswith(BINARY_MARK):
+    if content.startswith(BINARY_DXF):
         return Document.load(binary_tags_loader(content, "replace"))
     try:
         text = content.decode(marked_encoding(content))

@@ -6,6 +6,8 @@ from typing import BinaryIO
 
 from rover.geodesy.errors import RoverError
 
+BINARY_DXF = b"AutoCAD Binary DXF"
+
 _HEAD = 65_536
 _AS_GEOPACKAGE = "Export it as a GeoPackage, for instance from QGIS."
 _AS_DXF = "Export it as DXF."
@@ -77,7 +79,7 @@ def _of_archive(file: BinaryIO) -> str | None:
 def _of_head(head: bytes) -> str | None:
     if head.startswith(b"SQLite format 3\0"):
         return "gpkg"
-    if head.startswith(b"AutoCAD Binary DXF"):
+    if head.startswith(BINARY_DXF):
         return "dxf"
     for mark, known in _NOT_READ.items():
         if re.match(mark, head):

@@ -2,15 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import BinaryIO
 
-from rover.adjustment.earth import Earth
-from rover.adjustment.observations import GON, Unknown, Values
 from rover.formats.frame_names import is_local, other_heights
-from rover.formats.network.mes import ltop_columns
+from rover.formats.network.mes import CC
 from rover.formats.network.reader import text_lines
 from rover.formats.network.table import Table
 from rover.formats.points.blocks import Row
@@ -18,16 +16,13 @@ from rover.formats.points.height_column import LOWEST_GROUND
 from rover.formats.points.numbers import METRES_ACROSS
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.reader import PointReader
-from rover.formats.points.row_doubts import worded
+from rover.formats.points.row_doubts import GAPS, worded
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
 from rover.survey.doubts import Weight, warning, weighing
 from rover.survey.network.settings import GivenPoint
 
 _GEOID, _ETA, _XI = slice(76, 84), slice(90, 96), slice(96, 102)
-_CC = GON / 1e4
-# The file itself says that the number is not there. Anything else may be a slip, which the user can mend.
-_GAPS = ("no_coordinate", "no_height", "stand_in", "short_row")
 _HEIGHTS = (-99.0, 5000.0)
 
 
@@ -102,7 +97,7 @@ def _placed(reader: PointReader, name: str, notes: list[str], frame: Frame | Non
         for at, (line, point, e, n, h, sigma, epoch) in enumerate(
             zip(batch.lines, reader.texts(batch, "name"), *columns, strict=True)
         ):
-            doubts = [doubt for doubt in batch.doubts[at] if doubt.code not in _GAPS]
+            doubts = [doubt for doubt in batch.doubts[at] if doubt.code not in GAPS]
             slips = [doubt for doubt in weighing(Weight.NO_NUMBER, doubts) if doubt.code != "carried"]
             if slips := slips + ([batch.undated[at]] if at in batch.undated else []):
                 raise RoverError(f"On {worded([replace(slips[0], weight=Weight.NO_NUMBER)], line)[0]}.")
@@ -130,16 +125,4 @@ def _plumb(line: str, origin: str) -> tuple[float, float, float] | None:
         return None
     if not all(re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)", cell, re.ASCII) for cell in cells):
         raise RoverError(f"{origin}: columns 77 to 84 hold the geoid, and 91 to 102 the deflection, as numbers.")
-    return float(cells[0]), float(cells[1]) * _CC, float(cells[2]) * _CC
-
-
-def write_koo(names: Iterable[str], values: Values, earth: Earth, title: str) -> bytes:
-    """The coordinates that go with a .mes file."""
-    lines = [f"$$PK {title}"]
-    for name in names:
-        e, n, h = (f"{values[key]:z.4f}" if (key := Unknown(axis, name)) in values else "" for axis in "enh")
-        line = f"{ltop_columns(name):<32}{e:>12}{n:>12}    {h:>10}"
-        if plumb := earth.plumbs.get(name):
-            line += f"      {plumb.geoid:z8.4f}      {plumb.eta / _CC:z6.1f}{plumb.xi / _CC:z6.1f}"
-        lines.append(line.rstrip())
-    return "".join(f"{line}\r\n" for line in lines).encode("cp1252", "replace")
+    return float(cells[0]), float(cells[1]) * CC, float(cells[2]) * CC

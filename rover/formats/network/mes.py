@@ -14,7 +14,7 @@ _NAME, _TYPE, _VALUE, _SIGMA = slice(2, 12), slice(12, 16), slice(24, 36), slice
 _INSTRUMENT, _TARGET = slice(46, 52), slice(52, 58)
 _AXES = {"LY": "e", "LX": "n", "LH": "h"}
 _SHIFT_FLAGS = {"e": 0, "n": 1, "h": 4}
-_MM, _CC = 1e-3, GON / 1e4
+_MM, CC = 1e-3, GON / 1e4
 _NAME_WIDTH = 10
 
 
@@ -94,7 +94,7 @@ def _from_station(kind: str, station: _Record, record: _Record) -> Observation:
     if ends[0] == ends[1]:
         raise RoverError(f"{origin}: {ends[0]} cannot sight itself.")
     if kind == "RI":
-        sigma = record.sigma(_CC) if record.sigma(_CC) > 0 else station.sigma(_CC)
+        sigma = record.sigma(CC) if record.sigma(CC) > 0 else station.sigma(CC)
         return Direction(*ends, station.origin, value=value * GON, sigma=sigma, origin=origin)
     if kind in ("DS", "DP") and value <= 0:
         raise RoverError(f"{origin}: a distance must be above 0.")
@@ -149,7 +149,7 @@ def _flags(members: list[SessionCoordinate]) -> str:
 
 def _sight_line(o: Direction | Distance | Sight | HeightDifference) -> str:
     if isinstance(o, Direction):
-        return _line("RI", o.end, o.value / GON, o.sigma / _CC)
+        return _line("RI", o.end, o.value / GON, o.sigma / CC)
     if not isinstance(o, Sight):
         return _line("DP" if isinstance(o, Distance) else "DH", o.end, o.value, o.sigma / _MM)
     heights = f"    {_in_six(o.instrument)}{_in_six(o.target)}"

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import BinaryIO
 
+from rover.formats.columns import unguarded
 from rover.formats.frame_names import PHYSICAL
 from rover.formats.points.blocks import Row
 from rover.formats.points.dates import date_order_of, read_epoch
@@ -12,7 +13,6 @@ from rover.formats.points.headers import read_network_header
 from rover.formats.points.height_column import systems_of
 from rover.formats.points.numbers import METRES_UP, CellError, Range, Spelling, is_missing, is_number
 from rover.formats.points.options import ReadOptions
-from rover.formats.points.reader import unguarded
 from rover.formats.points.sheet import label_of
 from rover.formats.points.table import read_rows
 from rover.formats.wording import OK

@@ -1,13 +1,13 @@
 """An adjustment's files: its points, its residuals, and its input for LTOP."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from rover.adjustment.observations import GON, SessionCoordinate, Unknown
+from rover.adjustment.earth import Earth
+from rover.adjustment.observations import GON, SessionCoordinate, Unknown, Values
 from rover.adjustment.quality import Axes
-from rover.formats.network.given import write_koo
-from rover.formats.network.mes import write_mes
+from rover.formats.network.mes import CC, ltop_columns, write_mes
 from rover.formats.points.sheet import epoch_text, number_text
 from rover.formats.wording import status_text, warning_text
 from rover.geodesy.errors import RoverError
@@ -89,9 +89,7 @@ def ltop_files(adjustment: Adjustment) -> tuple[bytes, bytes]:
         if point.given
         for axis, value in point.given.coordinates().items()
     }
-    koo = write_koo(
-        [point.name for point in adjustment.points], {**adjustment.start, **controls}, adjustment.earth, title
-    )
+    koo = _koo([point.name for point in adjustment.points], {**adjustment.start, **controls}, adjustment.earth, title)
     if adjustment.settings.epoch is not None:
         raise RoverError("LTOP's files have no place for epochs. Leave --mes out of a kinematic adjustment.")
     # LTOP knows no gravity, so a levelled line goes to it as a difference of normal heights.
@@ -101,3 +99,15 @@ def ltop_files(adjustment: Adjustment) -> tuple[bytes, bytes]:
         if not math.isnan(r.gravity_correction)
     }
     return write_mes([corrected.get(id(o), o) for o in adjustment.measured], title), koo
+
+
+def _koo(names: Iterable[str], values: Values, earth: Earth, title: str) -> bytes:
+    """The coordinates that go with a .mes file."""
+    lines = [f"$$PK {title}"]
+    for name in names:
+        e, n, h = (f"{values[key]:z.4f}" if (key := Unknown(axis, name)) in values else "" for axis in "enh")
+        line = f"{ltop_columns(name):<32}{e:>12}{n:>12}    {h:>10}"
+        if plumb := earth.plumbs.get(name):
+            line += f"      {plumb.geoid:z8.4f}      {plumb.eta / CC:z6.1f}{plumb.xi / CC:z6.1f}"
+        lines.append(line.rstrip())
+    return "".join(f"{line}\r\n" for line in lines).encode("cp1252", "replace")

@@ -11,6 +11,7 @@ import numpy as np
 
 from firmware_bridge.messages.fix import Quality
 from rover.formats.cells import Cells
+from rover.formats.columns import unguarded
 from rover.formats.points.blocks import Block, Ragged, parts_from
 from rover.formats.points.guess import looks_like, same_kind
 from rover.formats.points.head import read_head
@@ -30,7 +31,6 @@ from rover.geodesy.frames import Frame
 from rover.survey.doubts import Doubt, no_number, warning
 
 _UNIT = re.compile(r"[\[(]?(m|°|deg|)[\])]?|[-=_]+")
-_GUARD = re.compile(r"^'(?=\s*[=+\-@])")
 
 
 @dataclass(frozen=True)
@@ -247,11 +247,6 @@ class PointReader:
             return no_number("looks_like", looks=position, given=self.frame.position)
         first, second, _ = self.frame.columns
         return no_number("look_swapped", first=first, second=second) if swapped else None
-
-
-def unguarded(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running it."""
-    return _GUARD.sub("", cell)
 
 
 def _unguarded(cells: Sequence[str]) -> Sequence[str]:

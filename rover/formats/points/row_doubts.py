@@ -14,6 +14,9 @@ from rover.survey.doubts import Doubt, Weight
 Rows: TypeAlias = NDArray[np.intp]
 Where: TypeAlias = Flags | Rows | Sequence[int]
 
+GAPS = ("no_coordinate", "no_height", "stand_in", "short_row")
+"""The file itself says that the number is not there. Anything else may be a slip, which the user can mend."""
+
 
 def unreadable(text: str) -> Doubt:
     """Why a row gives no number. The text quotes the file, so it is passed on to the letter."""
