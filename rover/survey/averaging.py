@@ -1,6 +1,7 @@
 """The mean of the fixes on one mark."""
 
 import math
+from typing import NamedTuple
 
 from firmware_bridge.messages.fix import METRES_PER_DEGREE, Fix, Quality
 from firmware_bridge.messages.rtcm import Xyz
@@ -35,6 +36,11 @@ def sigma_position_of(fix: Fix) -> float:
     return max(fix.sigma_e or 0.0, fix.sigma_n or 0.0) or by_quality / 2
 
 
+class Place(NamedTuple):
+    lat: float
+    lon: float
+
+
 class Average:
     """Running sums in metres from the first fix, so that memory does not grow with the time."""
 
@@ -54,10 +60,9 @@ class Average:
         self._doubts: dict[Doubt, None] = {}
 
     @property
-    def place(self) -> tuple[float, float]:
-        """Latitude and longitude."""
+    def place(self) -> Place:
         east, north = self._sums[0] / self.count, self._sums[1] / self.count
-        return self._origin[0] + north / METRES_PER_DEGREE, self._origin[1] + east / self._metres_per_lon
+        return Place(self._origin[0] + north / METRES_PER_DEGREE, self._origin[1] + east / self._metres_per_lon)
 
     @property
     def h(self) -> float:

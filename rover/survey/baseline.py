@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from firmware_bridge.messages.fix import METRES_PER_DEGREE, Fix
+from firmware_bridge.messages.fix import Fix
 from firmware_bridge.messages.rtcm import Xyz
 from rover.geodesy.arrays import scalar
 from rover.geodesy.ellipsoid import GRS80, Geodetic
@@ -19,13 +19,6 @@ class Baseline:
 
 def geocentric(lat: float, lon: float, h: float) -> Xyz:
     return Xyz(*map(float, GRS80.geocentric(Geodetic.from_degrees(scalar(lat), scalar(lon), scalar(h)))))
-
-
-def apart(first: tuple[float, float], second: tuple[float, float]) -> float:
-    """Metres between two nearby places, each as latitude and longitude."""
-    return METRES_PER_DEGREE * math.hypot(
-        first[0] - second[0], (first[1] - second[1]) * math.cos(math.radians(first[0]))
-    )
 
 
 def baseline_of(rover: Fix, base: Xyz | None) -> Baseline | None:

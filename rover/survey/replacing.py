@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rover.survey.baseline import apart
+from firmware_bridge.messages.fix import metres_apart
 from rover.survey.records import InputFile, Occupation, TracePoint
 from rover.survey.setup import SETUP_FIELDS, Setup
 from rover.survey.stays import SAME_MARK
@@ -93,7 +93,7 @@ def _same_stay(old: Occupation, new: Occupation) -> bool:
     """One antenna is on one mark at a time. Another rover at that time has another name and place."""
     if old.start > new.end or new.start > old.end or not _comparable(old, new):
         return False
-    return old.name == new.name or apart((old.lat, old.lon), (new.lat, new.lon)) <= SAME_MARK
+    return old.name == new.name or metres_apart(old, new) <= SAME_MARK
 
 
 def _misplaced(old: Occupation, new: Occupation, corrects_list: bool) -> bool:
@@ -118,7 +118,7 @@ def _with_mends(new: Occupation, old: Occupation, first: dict[str, str], stated:
 
 def _is_unchanged(old: Occupation, new: Occupation) -> bool:
     same = ("name", "code", "note", "start", "end", "samples", "fix", "setup")
-    close = abs(old.h_reported - new.h_reported) + apart((old.lat, old.lon), (new.lat, new.lon)) < 1e-5
+    close = abs(old.h_reported - new.h_reported) + metres_apart(old, new) < 1e-5
     close &= abs(old.sigma_h - new.sigma_h) < 1e-5 and all(
         doubt.code in ANSWERED_BY_POLE for doubt in {*new.doubts} ^ {*old.doubts}
     )

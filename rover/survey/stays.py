@@ -3,9 +3,8 @@
 import math
 from dataclasses import replace
 
-from firmware_bridge.messages.fix import Fix, Quality
-from rover.survey.averaging import Average, sigma_position_of
-from rover.survey.baseline import apart
+from firmware_bridge.messages.fix import Fix, Quality, metres_apart
+from rover.survey.averaging import Average, Place, sigma_position_of
 from rover.survey.doubts import Doubt, note, warning
 from rover.survey.gate import Gate
 from rover.survey.records import Occupation
@@ -48,7 +47,7 @@ class Stay:
 
     def compare_with(self, before: "Stay") -> None:
         """When a fix is lost and comes back elsewhere on the same mark, either of the two may be a wrong one."""
-        across, up = apart(self.average.place, before.average.place), self.average.h - before.average.h
+        across, up = metres_apart(self.average.place, before.average.place), self.average.h - before.average.h
         if across <= _WRONG_FIX:
             self._doubts[warning("fix_jumped", cm=round(math.hypot(across, up) * 100))] = None
 
@@ -103,9 +102,9 @@ class Spot:
     """Where the surveyor asked to measure. A stay anywhere else is not that point, however still it is."""
 
     def __init__(self) -> None:
-        self._place: tuple[float, float] | None = None
+        self._place: Place | None = None
         self._blur, self._steps = 0.0, _LAST_STEPS
-        self._last_stood: tuple[float, float] | None = None
+        self._last_stood: Place | None = None
         self._last_seen: float | None = None
 
     def see(self, fix: Fix | None) -> None:
@@ -114,7 +113,7 @@ class Spot:
             return
         if self._place is None and fix.lat is not None and fix.lon is not None:
             usual = sigma_position_of(Fix(quality=fix.quality))
-            self._place, self._blur = (fix.lat, fix.lon), 3 * max(sigma_position_of(fix), usual)
+            self._place, self._blur = Place(fix.lat, fix.lon), 3 * max(sigma_position_of(fix), usual)
         unseen = abs((fix.seconds or 0.0) - (self._last_seen or fix.seconds or 0.0)) > STOOD_SECONDS
         if self._steps and (unseen or fix.quality is not Quality.FIXED):
             self._settle()  # steps that nobody could follow may have led anywhere
@@ -124,7 +123,7 @@ class Spot:
         """A single fix may be a stray, so it takes two."""
         if self._place is None or stay.average.count < 2:
             return None
-        if (distance := apart(self._place, stay.average.place)) > max(self._steps, SAME_MARK) + self._blur:
+        if (distance := metres_apart(self._place, stay.average.place)) > max(self._steps, SAME_MARK) + self._blur:
             return distance
         self._last_stood = stay.average.place
         if (self._steps or self._blur) and stay.seconds >= STOOD_SECONDS:

@@ -4,9 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from firmware_bridge.messages.fix import Fix, Quality, iso_posix
-from rover.survey.averaging import sigma_position_of
-from rover.survey.baseline import apart
+from firmware_bridge.messages.fix import Fix, Quality, iso_posix, metres_apart
+from rover.survey.averaging import Place, sigma_position_of
 from rover.survey.doubts import Doubt, note, warning
 from rover.survey.gate import Gate
 from rover.survey.position import reported_height
@@ -84,7 +83,7 @@ class _Window:
         if not self._longest:
             return next(((self._unfixed[quality], []) for quality in _STAND_INS if quality in self._unfixed), None)
         stay, doubts = max(self._longest, key=_length), []
-        here = [other for other in self._longest if apart(other.average.place, stay.average.place) <= SAME_MARK]
+        here = [other for other in self._longest if metres_apart(other.average.place, stay.average.place) <= SAME_MARK]
         last = max(here, key=lambda other: other.average.end)
         if last.average.setup != stay.average.setup:
             # Live, a correction starts the average again. But this may also be the set-up for the next point.
@@ -114,7 +113,7 @@ class _Window:
             return True
         return any(
             unfixed.average.count > stay.average.count
-            and apart(unfixed.average.place, stay.average.place) > 1 + 4 * self._unfixed_sigma
+            and metres_apart(unfixed.average.place, stay.average.place) > 1 + 4 * self._unfixed_sigma
             for unfixed in self._unfixed.values()
         )
 
@@ -162,7 +161,7 @@ class DetectedStops:
     def __init__(self, least_seconds: float, gate: Gate, pack: str, earlier: Sequence[Occupation] = ()) -> None:
         """A stop on the mark of an `earlier` occupation takes its name."""
         self._least_seconds, self._pack, self._stays = least_seconds, pack, Stays(gate)
-        self._marks = [(o.name, (o.lat, o.lon)) for o in earlier if o.purpose == "measure"]
+        self._marks = [(o.name, Place(o.lat, o.lon)) for o in earlier if o.purpose == "measure"]
         self._found: list[Occupation] = []
         self._objection: Doubt | None = None
 
@@ -178,7 +177,7 @@ class DetectedStops:
         if stay.seconds < self._least_seconds:
             return
         place = stay.average.place
-        name = next((name for name, mark in self._marks if apart(mark, place) <= SAME_MARK), None)
+        name = next((name for name, mark in self._marks if metres_apart(mark, place) <= SAME_MARK), None)
         if name is None:
             taken = {name for name, _ in self._marks}
             name = next(f"S{number}" for number in range(1, len(taken) + 2) if f"S{number}" not in taken)
