@@ -12,7 +12,7 @@ from rover.office.adjust.level import check_levelling, levelling_summary
 from rover.office.adjust.network import adjust_network
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
 from rover.survey.rules import load_rules
-from tests.office.adjust.test_level import DINI, GSI_8
+from tests.support.digital_levels import DINI, GSI_8
 from tests.support.networks import level_table, scattered, session_table, sighted
 
 TRUTH = scattered(1, size=300)

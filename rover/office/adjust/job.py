@@ -92,7 +92,7 @@ def adjust_job(
     untied = _untie(found, sessions, [point for point in controls.values() if point.name not in settings.released])
     adjustment = adjust_network(found, list(controls.values()), places, heights, settings, view.rules, view.models.pack)
     network = JobNetwork(adjustment, frame, sessions, each, untied["h"] if settings.sessions != "none" else reached)
-    carry_doubts(adjustment, means, sessions.values(), network.untied)
+    carry_doubts(adjustment, means, view.checks(), sessions.values(), network.untied)
     _say_untied(adjustment, untied["e"] | untied["h"])
     if left_out:
         adjustment.findings.append(Finding("accepted", note("occupations_unused", count=len(left_out))))

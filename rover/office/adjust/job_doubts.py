@@ -1,9 +1,11 @@
 """What a job holds against a point stays with it through an adjustment, except where that knows better."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 
 from rover.office.adjust.inherited import hand_down
+from rover.survey.day_check import Checks
 from rover.survey.doubts import Doubt, Weight
 from rover.survey.evaluation import Register
 from rover.survey.network.result import AdjustedPoint, Adjustment, Finding
@@ -23,10 +25,12 @@ _OF_THE_POINT = _OF_THE_MODELS.union(_OF_REPEATING, *_DISAGREEMENT.values())
 """Any other doubt is about a measurement, and so about all that rests on it."""
 
 
-def carry_doubts(adjustment: Adjustment, means: Register, sessions: Collection[Session], untied: set[str]) -> None:
+def carry_doubts(
+    adjustment: Adjustment, means: Register, checks: Checks, sessions: Collection[Session], untied: set[str]
+) -> None:
     """`untied` are the points whose heights rest on the correction source."""
     points = {point.name: point for point in adjustment.points}
-    unproven = untied.union(_unproven(adjustment, sessions))
+    unproven = untied.union(_unproven(adjustment, checks, sessions))
     measuring: dict[str, list[Doubt]] = {}
     for mean in means.points:
         if not (point := points.get(mean.name)):
@@ -54,19 +58,22 @@ def _remaining(point: AdjustedPoint, findings: Iterable[Doubt], untied: bool, un
             yield doubt
 
 
-def _unproven(adjustment: Adjustment, sessions: Collection[Session]) -> Iterator[str]:
-    """The points of which an occupation lacks two sound control points in its session, taken with the same pole.
+def _unproven(adjustment: Adjustment, checks: Checks, sessions: Collection[Session]) -> Iterator[str]:
+    """The points with an occupation whose session's translation need not be the offset that a failed check saw.
 
-    With those, the session's translation is the offset that a failed check saw. One alone may be a mark that moved.
+    That takes two control points with the same pole, since one alone may be a mark that moved. And none may contradict
+    them, by its residual or by a check that passed.
     """
-    controls = {
-        point.name
-        for point in adjustment.points
-        if point.verdict == "accepted" and len(point.roles) == 2 and point.role != "new"
-    }
+    controls = {point.name: point for point in adjustment.points if len(point.roles) == 2 and point.role != "new"}
     used = {residual.observation.origin for residual in adjustment.residuals}
-    sound = used - {residual.observation.origin for residual in adjustment.residuals if residual.verdict != "accepted"}
+    against = {r.observation.origin for r in adjustment.residuals if r.verdict != "accepted"}
+    passed = {made.request for made, _, check in checks if check and check.passed}
     for session in sessions:
-        ties = {(v[0].setup.drop, v[0].name) for v in session if v[0].name in controls and origin_of(v[0]) in sound}
-        drops = [drop for drop, _ in ties]
-        yield from (made.name for visit in session for made in visit if drops.count(made.setup.drop) < 2)
+        by_pole: dict[float, Session] = defaultdict(list)
+        for visit in session:
+            by_pole[visit[0].setup.drop].append(visit)
+        for visits in by_pole.values():
+            ties = [first for first, *_ in visits if first.name in controls and origin_of(first) in used]
+            sound = all(controls[tie.name].verdict == "accepted" and origin_of(tie) not in against for tie in ties)
+            if len({tie.name for tie in ties}) < 2 or not sound or passed & {o.request for v in visits for o in v}:
+                yield from (first.name for first, *_ in visits)

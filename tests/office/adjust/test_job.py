@@ -6,38 +6,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rover.geodesy.pack import load_pack
 from rover.office.adjust.advice import best_occupation, weakest, weakness
 from rover.office.adjust.field import job_network
-from rover.survey.job_view import JobView
 from rover.survey.network.sessions import sessions_of
-from rover.survey.rules import load_rules
 from rover.survey.store import JobStore
 from tests.support.jobs import occupation
-from tests.support.networks import level_table, occupations, scattered, stored_job
+from tests.support.network_jobs import TRUTH, by_name, results, view_of
+from tests.support.networks import level_table, occupations, stored_job
 from tests.support.tables import SAMPLES, numbers, rows_of
 
-TRUTH = scattered(4, size=800)
 TWICE = occupations(TRUTH, [TRUTH, TRUTH])
 
 
 @pytest.fixture
 def folder(tmp_path):
     return tmp_path / "data"
-
-
-def by_name(rows):
-    return {row["name"]: row for row in rows}
-
-
-def results(rover, *options):
-    return by_name(rover("job", "export", "Net", *options).rows)
-
-
-def view_of(folder, made=None):
-    with JobStore(folder) as store:
-        view = JobView.load(store, store.job_named("Net"), load_pack(), load_rules())
-    return replace(view, occupations=made) if made else view
 
 
 def test_known_points_take_the_source_s_bias_out_and_nothing_is_stored(rover, folder):

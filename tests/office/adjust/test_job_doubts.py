@@ -7,7 +7,7 @@ import pytest
 
 from rover.office.adjust.field import overview
 from rover.survey.doubts import warning
-from tests.office.adjust.test_job import TRUTH, by_name, results, view_of
+from tests.support.network_jobs import TRUTH, by_name, results, view_of
 from tests.support.networks import level_table, occupations, stored_job
 from tests.support.tables import rows_of
 
@@ -52,10 +52,11 @@ def test_two_known_points_that_agree_answer_a_failed_check_for_their_pole_alone(
     assert "offset" in results(rover)["P1"]["reason"]
 
 
-def test_known_points_that_contradict_each_other_answer_nothing(rover, folder):
-    made = occupations(TRUTH, [["K1", "K2", *NEW]], {(0, "K2"): np.array([0, 0, 0.16])}, bias=(0, 0, 0.08))
-    stored_job(folder, TRUTH, made)
-    assert FAILED in by_name(rover("adjust", "--job", "Net").rows)["P1"]["warning"]
+@pytest.mark.parametrize("errors", [{"K1": 0.08, "K2": 0.24, "K3": 0.24}, {"K1": 0.0, "K2": 0.06, "K3": 0.06}])
+def test_known_points_that_show_different_offsets_answer_nothing(rover, folder, errors):
+    errors = {(0, name): np.array([0, 0, up]) for name, up in errors.items()}
+    stored_job(folder, TRUTH, occupations(TRUTH, [["K1", "K2", "K3", *NEW]], errors, bias=NO_BIAS))
+    assert "check on K3 failed" in by_name(rover("adjust", "--job", "Net").rows)["P1"]["warning"]
 
 
 @pytest.mark.parametrize("change", [{"doubts": (warning("window_moved"),)}, {"baseline": 30_000.0}])

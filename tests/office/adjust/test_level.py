@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support.digital_levels import DINI, GSI_8
 from tests.support.outside import shared
 from tests.support.tables import rows_of
 
@@ -32,37 +33,6 @@ def test_a_dini_s_own_sums(rover):
         assert float(ours["dh"]) == pytest.approx(float(theirs["sh_instrument_m"]), abs=5e-5)
         assert float(ours["length"]) == pytest.approx(float(theirs["db_m"]) + float(theirs["df_m"]), abs=0.05)
     assert [row["warning"][:31] for row in ran.rows if row["warning"]] == ["The loop 21–21 misses by 38.50 "]
-
-
-GSI_8 = """410001+?......1
-110002+0000000A 83..06+05000000
-110003+0000000A 32...6+00200000 331.06+00015000
-110004+00000007 32...6+00210000 332.06+00012000
-110005+00000007 573..6-00010000 574..6+00410000 83..06+05003000
-110006+00000007 32...6+00200000 331.06+00011000
-110007+0000000S 32...6+00100000 333.06+00010000 83..06+05004000
-110008+0000000B 32...6+00190000 332.06+00016500
-110009+0000000B 573..6+00000000 574..6+00800000 83..06+04997500
-"""
-
-
-def m5(*records):
-    return "".join(
-        f"For M5|Adr {at:5}|{record:<31}|{first:<22}|{second:<22}|{third:<22}| \n"
-        for at, (record, first, second, third) in enumerate(records, 1)
-    )
-
-
-DINI = m5(
-    ("TO  Start-Line         BF     1", "", "", ""),
-    ("KD1        A", "", "", "Z       500.00000 m"),
-    ("KD1        A", "Rb        1.50000 m", "HD         20.000 m", ""),
-    ("KD1        B#####", "Rf        1.90000 m", "HD         21.000 m", ""),
-    ("KD1        B", "Rf        1.20000 m", "HD         21.000 m", ""),
-    ("KD1        B", "", "", "Z       500.30000 m"),
-    ("KD1        B", "Sh        0.30000 m", "", ""),
-    ("TO  End-Line                  1", "", "", ""),
-)
 
 
 def test_a_line_runs_between_its_ends_unless_a_mark_cuts_it(rover, file):
