@@ -105,6 +105,7 @@ def adjust(
     from rover.survey.network import stored
     from rover.survey.network.settings import Settings
     from rover.survey.rules import load_rules
+    from rover.survey.store import STORE_NAME
 
     if (apply or withdraw) and not job:
         raise RoverError("--apply and --withdraw act on a job: name it with --job.")
@@ -114,12 +115,9 @@ def adjust(
         raise RoverError("--kinematic goes with --epoch YEAR and perhaps --campaign, and works on files, not on a job.")
     Words(language)
     options = common.read_options(encoding, separator, decimal, date_order, sheet, column)
-    inputs, notes, koo = (
-        Inputs(files or [], known, places, options, mark or [], campaign or []),
-        list[str](),
-        mes and mes.with_suffix(".koo"),
-    )
-    _check_outputs(output, [residuals, report, mes, koo], inputs.paths)
+    inputs, notes = Inputs(files or [], known, places, options, mark or [], campaign or []), list[str]()
+    koo = mes and mes.with_suffix(".koo")
+    _check_outputs(output, [residuals, report, mes, koo], [*inputs.paths, common.data_folder(data_dir) / STORE_NAME])
     settings = Settings(
         datum.value,
         sessions.value,

@@ -42,10 +42,12 @@ def show(job: Name, models: o.ModelsFolder = None, data_dir: o.DataDir = None) -
         register = view.register()
     for line, point in zip(verdict_lines(register), register.points, strict=True):
         print(line)
-        for made, own in zip(point.occupations, point.each, strict=True):
+        for made, own, weight in zip(point.occupations, point.each, point.assessment.weights_position, strict=True):
             pole = "not entered" if made.setup.pole is None else f"{made.setup.pole:.3f} m"
             height = "no height" if math.isnan(own[2]) else f"height {own[2]:.3f} m"
-            print(f"  occupation {made.id}: {iso_posix(made.start)}, pole {pole}, {height}")
+            remarks = [f"static from {made.setup.source.name or 'a base'}"] if made.method == "static" else []
+            remarks += [] if weight else ["does not count"]
+            print(f"  occupation {made.id}: {iso_posix(made.start)}", f"pole {pole}", height, *remarks, sep=", ")
 
 
 @app.command()

@@ -23,9 +23,9 @@ from rover.survey.fit import Fit
 from rover.survey.job_view import JobView
 from rover.survey.marks import Models
 from rover.survey.records import Job, JobSettings, Occupation
-from rover.survey.replacing import store_computed
+from rover.survey.replacing import not_measured_live, store_computed
 from rover.survey.rules import Rules, load_rules
-from rover.survey.store import JobStore
+from rover.survey.store import STORE_NAME, JobStore
 from rover.survey.track import Appointment, DetectedStops, ListedOccupations
 
 
@@ -42,7 +42,7 @@ class Ran:
 def run(
     order: Order, files: Files, outputs: Outputs, models: Models, data_dir: Path, progress: Callable[[float], None]
 ) -> Ran:
-    _check_outputs(outputs, files)
+    _check_outputs(outputs, files, data_dir)
     rules, notes = load_rules(data_dir), list[str]()
     with ExitStack() as stack:
         # These appear only as the stack closes, after the job's change has been made.
@@ -74,11 +74,11 @@ def run(
         return Ran(outcome.complete, outcome.doubted, [*notes, *outcome.lines(), *verdicts], job.id)
 
 
-def _check_outputs(outputs: Outputs, files: Files) -> None:
+def _check_outputs(outputs: Outputs, files: Files, data_dir: Path) -> None:
     paths = [path for path in vars(outputs).values() if path]
     inputs = [inner for path in files.all() for inner in (path.rglob("*") if path.is_dir() else [path])]
     for path in paths:
-        refuse_overwriting(path, inputs)
+        refuse_overwriting(path, [*inputs, data_dir / STORE_NAME])
     if len({path.resolve() for path in paths}) < len(paths):
         raise RoverError("Two outputs have the same name, and one would replace the other.")
     if outputs.rows and (other := format_of(outputs.rows, None)) != "csv":
@@ -133,11 +133,14 @@ def _job(store: JobStore, name: str, order: Order, rules: Rules, models: Models)
 
 
 def _store(outcome: Outcome, store: JobStore, job: Job, order: Order) -> None:
-    stored = store_computed(store, job.id, outcome.occupations, outcome.trace, outcome.inputs, order.setup.keys())
+    found = not_measured_live(store, job.id, outcome.occupations) if order.kind == "logs" else outcome.occupations
+    stored = store_computed(store, job.id, found, outcome.trace, outcome.inputs, order.setup.keys())
     store_records(store, job.id, outcome.records)
     outcome.notes.append(f"Occupations added to the job {job.name!r}: {stored.added}.")
     if stored.unchanged:
         outcome.notes.append(f"{stored.unchanged} were there already and stay as they are.")
+    if live := len(outcome.occupations) - len(found):
+        outcome.notes.append(f"{live} were measured live and stay as they are. `rover job mend` changes those.")
     if stored.replaced:
         listed = ", ".join(f"{old.name} of {iso_posix(old.start)}" for old in stored.replaced[:10])
         outcome.notes.append(

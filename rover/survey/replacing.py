@@ -72,6 +72,21 @@ def store_computed(
         return Stored(store.add(job_id, adding, trace, inputs), len(kept), replaced)
 
 
+def not_measured_live(store: JobStore, job_id: int, found: Sequence[Occupation]) -> list[Occupation]:
+    """A recording also holds the stays that are in the job already. Their copies would water down every later mend.
+
+    One that was deleted comes back only if a list asks for it.
+    """
+    measured = store.occupations(job_id) + store.occupations(job_id, deleted=True)
+    live = [old for old in measured if not old.request.startswith(_COMPUTED)]
+
+    def repeats(new: Occupation, old: Occupation) -> bool:
+        same_stay = old.start <= new.end and new.start <= old.end and metres_apart(old, new) <= SAME_MARK
+        return same_stay and (not old.deleted or new.request.startswith("track stop "))
+
+    return [new for new in found if not any(repeats(new, old) for old in live)]
+
+
 def _mended_by_hand(store: JobStore, job_id: int) -> defaultdict[int, dict[str, str]]:
     """For each occupation, the fields that were mended, with the values that they had at first."""
     mends: defaultdict[int, dict[str, str]] = defaultdict(dict)

@@ -1,21 +1,20 @@
 """Events, set-ups, lists and recordings: each stay becomes an occupation of its own."""
 
 import math
-from datetime import UTC, datetime
 
 import pytest
 
-from rover.formats.logs.recording import FIRST_LINE, Kind, RecordedSettings, encode_record
-from rover.survey.setup import HeightChoice, Setup
+from rover.formats.logs.recording import Kind
+from rover.survey.setup import Setup
 from rover.survey.source import Source
 from tests.support.baselines import ZIMM_HEIGHT, alpine, alpine_path, miss, place_of
 from tests.support.outside import shared, tool
+from tests.support.recordings import EIGHT, recording
 from tests.support.rinex_files import epochs_of, minutes, raised, with_header
 from tests.support.sentences import NOON, base_message, stay
 from tests.support.ubx import rawx_of
 
 DELTA = "ANTENNA: DELTA H/E/N"
-EIGHT = datetime(2021, 1, 1, 8, tzinfo=UTC)
 
 
 def heights(ran):
@@ -116,13 +115,6 @@ def test_a_stop_of_one_epoch_takes_its_integers_from_the_track_around_it(against
         "rover_3km", "--occupations", file("name,start,end,pole\nA,2021-01-01 08:14:30,2021-01-01 08:14:50,0\n")
     )
     assert ran.rows[0]["fix"] == "fixed" and "carried to it" in ran.err and miss(ran.rows[0], "rover_3km") < 0.04
-
-
-def recording(setup, *records):
-    settings = RecordedSettings(setup, HeightChoice(), "", "simulated", "", "").encode()
-    records = (Kind.PART, b"session 1"), (Kind.SETTINGS, settings), *records
-    cut = ((kind, data[at : at + 60_000]) for kind, data in records for at in range(0, len(data), 60_000))
-    return FIRST_LINE + b"".join(encode_record(kind, EIGHT.timestamp(), data) for kind, data in cut)
 
 
 def test_a_recording_with_its_job_computes_the_float_point_again(rover, against_zimm, file):
