@@ -1,7 +1,5 @@
 """Builds a model pack from a user's grids. It gets its own copy of the national grids, so that it stands alone."""
 
-import shutil
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,10 +9,10 @@ import numpy as np
 from rover.formats.grid_files import read_user_grid
 from rover.geodesy.errors import RoverError
 from rover.geodesy.grid import Grid, GridCrs, Interpolation
-from rover.geodesy.manifest import MANIFEST_NAME, NATIONAL_GRIDS, PROVISIONAL_SUFFIX, Manifest
+from rover.geodesy.manifest import NATIONAL_GRIDS, PROVISIONAL_SUFFIX, Manifest
 from rover.geodesy.pack import ModelPack, load_pack
-from rover.geodesy.pack_writer import add_grid
 from rover.geodesy.transformer import Transformer
+from rover.office.new_pack import drafted, refuse_existing
 
 # A quasi-geoid on the wrong ellipsoid is 50 m off, and one in the wrong unit still more.
 _FARTHEST_FROM_BUNDLED = 2.0
@@ -38,8 +36,7 @@ class PackRecipe:
 
 
 def build_pack(recipe: PackRecipe, folder: Path) -> ModelPack:
-    if folder.exists():
-        raise RoverError(f"{folder} exists already. Choose a new folder: stored results may name the pack in it.")
+    refuse_existing(folder)
     grids = {
         role: read_user_grid(path, recipe.crs, recipe.interpolation if role == "quasigeoid" else "bilinear")
         for role, path in recipe.files.items()
@@ -49,40 +46,25 @@ def build_pack(recipe: PackRecipe, folder: Path) -> ModelPack:
             raise RoverError(
                 f"{recipe.files[role]} has rates above {_FASTEST:g} mm/yr. Check its unit and no-data value."
             )
-    if np.nanmax(np.abs(grids["velocity"].values)) < 0.02 and np.nanmax(np.abs(grids["velocity"].values)) > 0:
-        raise RoverError(f"{recipe.files['velocity']} looks like metres a year. Velocities must be in mm/yr.")
     velocity = grids["velocity"]
+    if 0 < np.nanmax(np.abs(velocity.values)) < 0.02:
+        raise RoverError(f"{recipe.files['velocity']} looks like metres a year. Velocities must be in mm/yr.")
     grids.setdefault("velocity_sigma", Grid(velocity.lattice, np.full(velocity.values.shape, recipe.velocity_sigma)))
 
     bundled = load_pack()
-    try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
-            draft = Path(scratch) / "pack"
-            draft.mkdir()
-            files = {role: bundled.manifest.files[role] for role in (*NATIONAL_GRIDS, "fineltra")}
-            for entry in files.values():
-                shutil.copyfile(bundled.folder / entry.file, draft / entry.file)
-            for role, grid in grids.items():
-                files[role] = add_grid(
-                    draft, role, grid, f"From {recipe.files[role].name}" if role in recipe.files else "One value"
-                )
-            accuracies = replace(bundled.manifest.accuracies, quasigeoid=recipe.quasigeoid_sigma)
-            provisional = recipe.frame.endswith(PROVISIONAL_SUFFIX)
-            manifest = Manifest(
-                recipe.frame,
-                recipe.version,
-                provisional,
-                recipe.reference_epoch,
-                recipe.datum_offset,
-                accuracies,
-                files,
-            )
-            (draft / MANIFEST_NAME).write_bytes(manifest.to_json().encode())
-            _refuse_blunders(load_pack(draft))
-            draft.rename(folder)
-    except OSError as error:
-        raise RoverError(f"{folder} cannot be written ({error.strerror}).") from None
+    manifest = Manifest(
+        recipe.frame,
+        recipe.version,
+        recipe.frame.endswith(PROVISIONAL_SUFFIX),
+        recipe.reference_epoch,
+        recipe.datum_offset,
+        replace(bundled.manifest.accuracies, quasigeoid=recipe.quasigeoid_sigma),
+        {role: bundled.manifest.files[role] for role in (*NATIONAL_GRIDS, "fineltra")},
+    )
+    sources = {role: f"From {path.name}" for role, path in recipe.files.items()}
+    sourced = {role: (grid, sources.get(role, "One value")) for role, grid in grids.items()}
+    with drafted(folder, manifest, bundled.folder, sourced) as draft:
+        _refuse_blunders(draft)
     return load_pack(folder)
 
 

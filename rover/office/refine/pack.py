@@ -1,8 +1,6 @@
 """From a user's velocities and heights to a new model pack, with its report."""
 
 import re
-import shutil
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,13 +15,13 @@ from rover.formats.report.refinement_report import Change, refinement_report
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
 from rover.geodesy.grid import Grid
-from rover.geodesy.manifest import MANIFEST_NAME, PROVISIONAL_SUFFIX
-from rover.geodesy.pack import ModelPack, load_pack
-from rover.geodesy.pack_writer import add_grid
+from rover.geodesy.manifest import PROVISIONAL_SUFFIX
+from rover.geodesy.pack import ModelPack
 from rover.geodesy.site import Site
 from rover.office.adjust.files import digest_of
 from rover.office.adjust.given import named_frame, read_points
 from rover.office.known_points import read_known_points
+from rover.office.new_pack import drafted, refuse_existing
 from rover.office.refine.field import Kind, collocated
 from rover.office.refine.residuals import anomaly_residuals, velocity_residuals
 
@@ -63,31 +61,18 @@ def frame_name(name: str, base: ModelPack) -> str:
 
 def refine(order: Refinement, base: ModelPack, folder: Path, language: str, notes: list[str]) -> list[Change]:
     """Writes the pack whole, or nothing."""
-    if folder.exists():
-        raise RoverError(f"{folder} exists already. Choose a new folder: stored results may name the pack in it.")
+    refuse_existing(folder)
     name, (grids, changes) = frame_name(order.name, base), _refined_grids(order, base, notes)
     inputs = [
         (path.name, digest_of(path))
         for path in dict.fromkeys((order.velocities, order.places, order.levelled, order.gnss))
         if path
     ]
-    try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder.parent) as scratch:
-            draft = Path(scratch) / "pack"
-            draft.mkdir()
-            files = {role: entry for role, entry in base.manifest.files.items() if role not in grids}
-            for entry in files.values():
-                shutil.copyfile(base.folder / entry.file, draft / entry.file)
-            source = f"{base.identity}, refined by collocation of {', '.join(name for name, _ in inputs)}"
-            files |= {role: add_grid(draft, role, grid, source) for role, grid in grids.items()}
-            manifest = replace(base.manifest, frame=name, version="1", provisional=True, files=files)
-            (draft / MANIFEST_NAME).write_bytes(manifest.to_json().encode())
-            report = refinement_report(load_pack(draft), base, changes, inputs, order.excluded, language)
-            (draft / REPORT_NAME).write_bytes(report)
-            draft.rename(folder)
-    except OSError as error:
-        raise RoverError(f"{folder} cannot be written ({error.strerror}).") from None
+    source = f"{base.identity}, refined by collocation of {', '.join(name for name, _ in inputs)}"
+    manifest = replace(base.manifest, frame=name, version="1", provisional=True)
+    with drafted(folder, manifest, base.folder, {role: (grid, source) for role, grid in grids.items()}) as draft:
+        report = refinement_report(draft, base, changes, inputs, order.excluded, language)
+        (draft.folder / REPORT_NAME).write_bytes(report)
     return changes
 
 
