@@ -1,15 +1,12 @@
 """An adjustment as one document for the verifier, with the deliverables of 2.6.9, 4.1.10, 6.4 and 6.5."""
 
 import math
-import time
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from importlib.metadata import version
 
 import numpy as np
 
-from firmware_bridge.messages.fix import iso_posix
 from rover.adjustment.loops import GRADES
 from rover.adjustment.observations import GON, HEIGHT, PLAN, SPACE, SessionCoordinate, Unknown, Values
 from rover.adjustment.quality import Quality, qualities
@@ -18,6 +15,7 @@ from rover.adjustment.sights import Sight
 from rover.formats.catalogue import Words
 from rover.formats.levelling.line import Levelling
 from rover.formats.network.plans import network_plan, turned, vector_plan
+from rover.formats.report.stamp import stamp
 from rover.formats.templating import render
 from rover.geodesy.epochs import format_epoch
 from rover.survey.network.result import Adjustment, Residual, kind_of
@@ -82,8 +80,7 @@ def network_report(adjustment: Adjustment, context: Context, language: str) -> b
             r for r in adjustment.residuals if isinstance(r.measured, Sight) and r.measured is not r.observation
         ],
         grade=GRADES[adjustment.settings.grade],
-        written=iso_posix(time.time())[:19].replace("T", " "),
-        program=f"swiss-rover {version('swiss-rover')}",
+        stamp=stamp(),
     )
 
 

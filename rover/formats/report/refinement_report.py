@@ -1,16 +1,14 @@
 """How a refined model pack differs from the one it started from: maps of the change and its sigma, and the points."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib.metadata import version
 
 import numpy as np
 
-from firmware_bridge.messages.fix import iso_posix
 from rover.adjustment.collocation import Collocation
 from rover.formats.catalogue import Words
 from rover.formats.report.plots import WIDTH, Plan, plan_of, round_step
+from rover.formats.report.stamp import stamp
 from rover.formats.templating import render
 from rover.geodesy.arrays import Floats
 from rover.geodesy.grid import Grid
@@ -105,6 +103,5 @@ def refinement_report(
         inputs=inputs,
         excluded=excluded,
         changes=[(change, _map(change, change.grid, True), _map(change, change.sigma, False)) for change in changes],
-        written=iso_posix(time.time())[:19].replace("T", " "),
-        program=f"swiss-rover {version('swiss-rover')}",
+        stamp=stamp(),
     )

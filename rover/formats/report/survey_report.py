@@ -1,22 +1,20 @@
 """A job as one document for the verifier: register, checks, field protocol, session matrix, plan and plots."""
 
 import math
-import time
 from collections import Counter
 from collections.abc import Sequence
-from importlib.metadata import version
 
-from firmware_bridge.messages.fix import iso_posix
 from rover.formats.catalogue import Words
 from rover.formats.history import change_lines
 from rover.formats.report.plots import plan_of, settling_plot, time_plot
+from rover.formats.report.stamp import moment, stamp
 from rover.formats.templating import render
 from rover.geodesy.epochs import format_epoch
 from rover.geodesy.frames import CHVRF_HEIGHTS
 from rover.survey.baseline_record import records_of
 from rover.survey.day_check import last_passed
 from rover.survey.job_view import JobView
-from rover.survey.records import Occupation
+from rover.survey.network.sessions import rounds_of
 from rover.survey.store import JobStore
 
 _SESSIONS_PER_TABLE = 10
@@ -27,30 +25,13 @@ def _number(value: float | None, decimals: int = 3, factor: float = 1.0) -> str:
     return "–" if value is None or not math.isfinite(value) else f"{value * factor:z.{decimals}f}"
 
 
-def _sessions(occupations: Sequence[Occupation], apart: float) -> tuple[list[float], dict[int, int]]:
-    """When each session starts, and each occupation's session.
-
-    One ends with a pause of the time between independent occupations, or when a point is independently occupied again.
-    """
-    starts: list[float] = []
-    session_of: dict[int, int] = {}
-    first_end: dict[str, float] = {}
-    last_end = -math.inf
-    for occupation in sorted(occupations, key=lambda occupation: occupation.start):
-        if occupation.start - min(last_end, first_end.get(occupation.name, math.inf)) >= apart:
-            starts.append(occupation.start)
-            first_end = {}
-        first_end.setdefault(occupation.name, occupation.end)
-        session_of[occupation.id], last_end = len(starts), occupation.end
-    return starts, session_of
-
-
 def survey_report(view: JobView, store: JobStore, language: str, remarks: Sequence[str] = ()) -> bytes:
     """`remarks` say how this report departs from what is stored."""
     words, register, job, pack = Words(language), view.register(), view.job, view.models.pack
     measured = [occupation for point in register.points for occupation in point.occupations]
-    starts, session_of = _sessions(measured, view.rules.seconds_between_occupations)
-    numbered = list(enumerate(starts, 1))
+    rounds = rounds_of(sorted(measured, key=lambda made: made.start), view.rules.seconds_between_occupations)
+    numbered = [(number, members[0].start) for number, members in enumerate(rounds, 1)]
+    session_of = {made.id: number for number, members in enumerate(rounds, 1) for made in members}
     placed = [point for point in register.points if not math.isnan(point.coordinates[0])]
     trace = store.trace(job.id)
     checks = view.checks()
@@ -58,7 +39,7 @@ def survey_report(view: JobView, store: JobStore, language: str, remarks: Sequen
         "survey_report.html",
         t=words,
         number=_number,
-        moment=lambda seconds: iso_posix(seconds)[:19].replace("T", " "),
+        moment=moment,
         epoch_text=lambda epoch: "–" if math.isnan(epoch) else format_epoch(epoch, 2),
         job=job,
         rules=view.rules,
@@ -69,7 +50,7 @@ def survey_report(view: JobView, store: JobStore, language: str, remarks: Sequen
         origins={occupation.origin for occupation in view.occupations},
         remarks=remarks,
         checks=checks,
-        session_tables=[numbered[at : at + _SESSIONS_PER_TABLE] for at in range(0, len(starts), _SESSIONS_PER_TABLE)],
+        session_tables=[numbered[at : at + _SESSIONS_PER_TABLE] for at in range(0, len(rounds), _SESSIONS_PER_TABLE)],
         sessions={point.name: Counter(session_of[o.id] for o in point.occupations) for point in register.points},
         session_of=session_of,
         placed=placed,
@@ -85,8 +66,7 @@ def survey_report(view: JobView, store: JobStore, language: str, remarks: Sequen
             (change, change_lines(change, words, _MOST_EDITS)) for change in store.history(job.id) if change.edits
         ],
         last_check=last_passed(checks),
-        deleted=len(store.occupations(job.id, deleted=True)),
+        deleted=len(view.deleted),
         inputs=store.inputs(job.id),
-        written=time.time(),
-        program=f"swiss-rover {version('swiss-rover')}",
+        stamp=stamp(),
     )

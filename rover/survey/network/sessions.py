@@ -29,7 +29,7 @@ def sessions_of(occupations: Sequence[Occupation], pause: float) -> list[Session
         by_source.setdefault((o.method, o.setup.source, base), []).append(o)
     sessions: list[list[Occupation]] = []
     for made in by_source.values():
-        first, *later = _rounds(made, pause) if made[0].method == "rtk" else [made]
+        first, *later = rounds_of(made, pause) if made[0].method == "rtk" else [made]
         sessions.append(first)
         for members in later:
             if min(len({o.name for o in each}) for each in (members, sessions[-1])) < _FEWEST_POINTS:
@@ -39,10 +39,12 @@ def sessions_of(occupations: Sequence[Occupation], pause: float) -> list[Session
     return [_visits(members, pause) for members in sorted(sessions, key=lambda members: members[0].start)]
 
 
-def _rounds(made: list[Occupation], pause: float) -> list[list[Occupation]]:
-    rounds, left_at = [[made[0]]], {made[0].name: made[0].end}
-    for o in made[1:]:
-        if o.start >= pause + min(rounds[-1][-1].end, left_at.get(o.name, o.start)):
+def rounds_of(made: Sequence[Occupation], pause: float) -> list[list[Occupation]]:
+    """Of occupations in order of time. A round ends with a pause, or with the independent return to a point."""
+    rounds: list[list[Occupation]] = []
+    left_at: dict[str, float] = {}
+    for o in made:
+        if not rounds or o.start >= pause + min(rounds[-1][-1].end, left_at.get(o.name, o.start)):
             rounds.append([])
             left_at = {}
         rounds[-1].append(o)
