@@ -8,6 +8,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
+from rover.adjustment.sparse_inverse import inverse_entries
 from rover.geodesy.arrays import Floats
 
 Matrix: TypeAlias = Any
@@ -26,6 +27,14 @@ class Cholesky:
 
     def solve(self, columns: Floats) -> Floats:
         return self._sweeps.solve(columns) if columns.ndim > 1 and columns.size > _MANY else self._factor.solve(columns)
+
+    def inverse_at(self, pattern: Matrix) -> Matrix:
+        """The inverse where the symmetric `pattern` has an entry, and 0 elsewhere."""
+        places = self._factor.perm_c
+        order = np.argsort(places)
+        half: Matrix = sparse.csc_array(sparse.tril(pattern[order][:, order]))
+        half.data = inverse_entries(sparse.csc_array(sparse.tril(self._factor.L, -1)), self._factor.U.diagonal(), half)
+        return sparse.csr_array(half + sparse.tril(half, -1).T)[places][:, places]
 
     @cached_property
     def _sweeps(self) -> "_Sweeps":

@@ -96,6 +96,22 @@ class Cofactors:
         if len(defect.kept):
             self._factor = Cholesky(regular.T @ weights @ regular + diagonal(prior_weights[defect.kept]))
 
+    def of_observations(self, first: Matrix, second: Matrix) -> tuple[Floats, Floats]:
+        """diag(F Q Sᵀ) and diag(S Q Sᵀ), for rows that no datum changes, such as those of A.
+
+        They need Q only between unknowns that share a row, which is far less work than all of it.
+        """
+        mixed, own = np.zeros((2, first.shape[0]))
+        if self._factor:
+            first, second = first[:, self.defect.kept], second[:, self.defect.kept]
+            met = abs(first) + abs(second)
+            inverse = self._factor.inverse_at(sparse.csr_array(met.T @ met))
+            # A session's translation meets every one of its points, and so fills a row.
+            for batch in batches(len(own), int(np.diff(inverse.indptr).max())):
+                product = second[batch] @ inverse
+                mixed[batch], own[batch] = (rows[batch].multiply(product).sum(axis=1) for rows in (first, second))
+        return mixed, own
+
     def __matmul__(self, columns: Floats) -> Floats:
         defect = self.defect
         if defect.motions.size:

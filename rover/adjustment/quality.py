@@ -66,8 +66,8 @@ def _function(point: str | tuple[str, str], axis: str) -> dict[Unknown, float]:
 
 def _largest(sizes: Floats, bound: Floats) -> tuple[list[float], list[int]]:
     """For each point, and by which observation."""
-    worst = sizes.argmax(axis=0)
-    largest = sizes[worst, np.arange(sizes.shape[1])]
+    largest = sizes.max(axis=0)
+    worst = (sizes == largest).argmax(axis=0)  # down the columns, argmax would copy all the numbers
     return (largest * np.where(largest > _NO_SHIFT, bound[worst], 1.0)).tolist(), worst.tolist()
 
 

@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rover.adjustment.least_squares import Solution
-from rover.adjustment.normals import batches
 from rover.geodesy.arrays import Flags, Floats
 
 POWER_95 = 1.645
@@ -44,16 +43,9 @@ class Residuals:
 
     @classmethod
     def of(cls, solution: Solution) -> "Residuals":
-        design, weighted = solution.design.tocsc(), solution.weighted_design
-        weighted_columns, (count, size) = weighted.tocsc(), design.shape
         own_weights = solution.network.weights.diagonal()
-        z, test_weights = np.ones(count), own_weights.copy()
-        for batch in batches(size, count):
-            plain, heavy = design[:, batch], weighted_columns[:, batch]
-            met = np.union1d(plain.indices, heavy.indices)  # few observations touch these unknowns
-            influence = weighted[met] @ (solution.cofactors @ np.eye(size, batch.stop - batch.start, -batch.start))
-            z[met] -= plain[met].multiply(influence).sum(axis=1)
-            test_weights[met] -= heavy[met].multiply(influence).sum(axis=1)
+        absorbed, absorbed_weights = solution.cofactors.of_observations(solution.design, solution.weighted_design)
+        z, test_weights = 1 - absorbed, own_weights - absorbed_weights
         controlled = test_weights > UNCONTROLLED * own_weights
         return cls(solution, np.where(controlled, z, 0.0), np.where(controlled, test_weights, 0.0))
 
