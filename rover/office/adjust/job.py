@@ -84,9 +84,8 @@ def adjust_job(
             found.unusable[origin_of(o)], found.doubts[origin_of(o)] = (o.name,), list(doubts.get(o.request, ()))
     found.add(further or Measurements())
 
-    names = {name for o in found.observations for name in o.points} | {
-        n for line in found.lines for n in (line.start, line.end)
-    }
+    names = {name for o in found.observations for name in o.points}
+    names |= {name for line in found.lines for name in (line.start, line.end)}
     controls = {point.name: _control(point, frame, heights, view) for point in view.known if point.name in names}
     controls |= {point.name: point for point in known}
     untied = _untie(found, sessions, [point for point in controls.values() if point.name not in settings.released])

@@ -110,10 +110,8 @@ def prepare(
         measured = {point.name: point.g for point in points if not math.isnan(point.g)}
         results = with_gravity(results, start, measured, frame.system, pack)
     doubts = found.doubts | {line.origin: list(line.doubts) for line in found.lines}
-    pairs, epochs = (
-        list(zip(observations, results, strict=True)),
-        [line.epoch for line in found.lines if line.epoch > 0],
-    )
+    pairs = list(zip(observations, results, strict=True))
+    epochs = [line.epoch for line in found.lines if line.epoch > 0]
     return Prepared(pairs, start, earth, control, doubts, unusable, outside, epochs, [point.name for point in known])
 
 

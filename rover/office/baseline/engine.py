@@ -50,32 +50,15 @@ class Engine:
         return read_estimates(output.read_bytes())
 
     def convert(self, folder: Path, kind: str, raw: bytes, near: float) -> list[bytes]:
-        """UBX or RTCM to RINEX observations and orbits. RTCM names no week, and needs a time `near` its own."""
+        """UBX, SBF or RTCM to RINEX observations and orbits. RTCM names no week, and needs a time `near` its own."""
         outputs = folder / "raw.obs", folder / "raw.nav"
         (folder / "raw.bin").write_bytes(raw)
         if self.name == "pyrtklib5":
             _run([*_BINDING, "convert", kind, str(int(near)), "raw.bin", "raw.obs", "raw.nav"], folder)
         else:
             start = datetime.fromtimestamp(near, UTC).strftime("%Y/%m/%d %H:%M:%S").split()
-            _run(
-                [
-                    "convbin",
-                    "-r",
-                    kind,
-                    "-tr",
-                    *start,
-                    "-v",
-                    "3.04",
-                    "-od",
-                    "-os",
-                    "-o",
-                    "raw.obs",
-                    "-n",
-                    "raw.nav",
-                    "raw.bin",
-                ],
-                folder,
-            )
+            written = "-v", "3.04", "-od", "-os", "-o", "raw.obs", "-n", "raw.nav"
+            _run(["convbin", "-r", kind, "-tr", *start, *written, "raw.bin"], folder)
         contents = [path.read_bytes() for path in outputs if path.exists()]
         for path in outputs:
             path.unlink(missing_ok=True)

@@ -46,9 +46,8 @@ def choose_orbits(
         return Orbits(files, covered, True, note("orbits_precise", files=" / ".join(sp3.name for sp3 in useful)))
 
     if not systems:
-        times = [orbit.time for rinex in broadcast for orbit in rinex.orbits] + [
-            t for sp3 in precise for t in sp3.times
-        ]
+        times = [orbit.time for rinex in broadcast for orbit in rinex.orbits]
+        times += [time for sp3 in precise for time in sp3.times]
         given = f"those given run from {span_text(min(times), max(times))}" if times else "none was given"
         if any(start - _BROADCAST_REACH <= orbit.time <= end for rinex in broadcast for orbit in rinex.orbits):
             given = "those given are of other constellations than both stations observed"
