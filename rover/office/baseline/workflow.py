@@ -128,7 +128,7 @@ def _sites(campaign: Campaign, wanted: Wanted, notes: list[str]) -> tuple[list[S
         f"Occupations of the job within the recording: {len(recorded(wanted.in_job))}, to compute again: {len(again)}."
     )
     if not again:
-        notes.append("None of them is float or doubtful. --name computes a point again all the same.")
+        notes.append("None of them is float or doubtful. Name a point (--name) to compute it again all the same.")
     tilted = [
         f"{made.name} ({iso_posix(made.start)}) cannot be computed again: with tilt compensation the antenna need not "
         "have stood above the mark."
