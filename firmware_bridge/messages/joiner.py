@@ -11,7 +11,7 @@ from firmware_bridge.messages.epochs import Epochs
 from firmware_bridge.messages.fix import EXACT, PLAIN, Fix, Form, Quality, Sigmas, Tip
 from firmware_bridge.messages.jumps import Jumps
 from firmware_bridge.messages.padding import NOISE, STEP, Padding
-from firmware_bridge.messages.tilt import Tips
+from firmware_bridge.messages.tilt import Tips, seconds_since
 
 _EPOCHS_BEFORE_CLOCK = 3
 # A log's first epochs are kept back, since a sign that shows only now and then holds for them too.
@@ -20,6 +20,8 @@ _OPEN_FOR_TIPS = 12
 _FIXED = Quality.FIXED  # looking an enum's member up is slow
 # Seconds for which an epoch that states none takes the last one's.
 _SIGMA_LIFETIME, _PDOP_LIFETIME = 5.0, 10.0
+# Seconds. After a longer break the receiver may have been off, which is also how its user ends a false alarm.
+_SHORT_BREAK = 60.0
 
 
 class FixJoiner:
@@ -67,6 +69,12 @@ class FixJoiner:
         self._dop: tuple[bool, float, float] | None = None
         self._resolution, self._padding, self._jumps = forms.Resolution(), Padding(), Jumps()
         self._tips: Tips | None = None
+        self._before_break: tuple[float, Jumps] | None = None
+
+    def follow(self, earlier: "FixJoiner") -> None:
+        """On a new connection. A tilt compensation that had dropped out is not mended by a short break of the link."""
+        second = earlier.latest.second_of_day if earlier.latest else None
+        self._before_break = earlier._before_break if second is None else (second, earlier._jumps)
 
     def feed(self, frames: Sequence[bytes]) -> list[Fix]:
         self._decoder.feed(frames)
@@ -233,6 +241,11 @@ class FixJoiner:
             self._publish(self._held.pop(0))
 
     def _publish(self, fix: Fix) -> None:
+        if self._before_break and fix.second_of_day is not None:
+            (second, jumps), self._before_break = self._before_break, None
+            if 0 <= seconds_since(second, fix.second_of_day) <= _SHORT_BREAK:
+                self._jumps = jumps
+                self._sign([], jumps=jumps.standing)
         discord, at_jump = fix.signs.discord, False
         if fix.quality is _FIXED and self._jumps.changed_by(fix):
             self._sign([], jumps=self._jumps.standing)

@@ -21,7 +21,7 @@ def join(*pieces, joiner=None, **options):
 
 
 def live_on(data, setup):
-    """Fed frame by frame: each epoch as an occupation gets it, and what NMEA out sends."""
+    """Each epoch as an occupation gets it, and what NMEA out sends. A list holds the bytes of several connections."""
     live, records, sent = Live(), [], []
     live.new_source(is_replay=True, first_day=None)
     live.context = Stretch((), setup)
@@ -29,6 +29,8 @@ def live_on(data, setup):
     out.outlets[0].connections.add(type("Program", (), {"write": staticmethod(sent.append)})())
     live.observers.on_sentences.append(out.relay)
     live.observers.on_epoch.append(lambda fix, _: records.append(record_of(live.position(CHOICE, MODELS, fix))))
-    for frame in Framer().feed(data):
-        live.feed([frame], 0.0)
+    for connection in data if isinstance(data, list) else [data]:
+        live.restart()
+        for frame in Framer().feed(connection):
+            live.feed([frame], 0.0)
     return records, [NMEAReader.parse(line) for line in b"".join(sent).splitlines(True) if line.startswith(b"$G")], sent

@@ -49,6 +49,7 @@ class Live:
         self._positions: dict[tuple[HeightChoice, Models], Positions] = {}
         self._changed = asyncio.Event()
         self._heartbeat: asyncio.TimerHandle | None = None
+        self._joiner = FixJoiner()
         self.restart()
 
     @property
@@ -80,8 +81,9 @@ class Live:
         self.announce()
 
     def restart(self) -> None:
-        """What follows has nothing to do with the bytes before."""
-        self._joiner = FixJoiner(first_day=self._first_day, today=int(time.time() // DAY))
+        """For a new connection."""
+        before, self._joiner = self._joiner, FixJoiner(first_day=self._first_day, today=int(time.time() // DAY))
+        self._joiner.follow(before)
         self._joiner.context, self._joiner.on_latest = self._context, self._take
         self.sky, self.monitor, self._watch = Sky(), CorrectionMonitor(), Watch()
         self._is_rover = False
