@@ -1,6 +1,6 @@
 """A change to a job, in words."""
 
-from rover.formats.catalogue import Words
+from rover.formats.catalogue import Words, entries
 from rover.survey.history import Change, Edit
 
 
@@ -12,8 +12,13 @@ def change_lines(change: Change, words: Words, most: int) -> list[str]:
 
 
 def _edit_line(edit: Edit, words: Words) -> str:
+    name = _called("of", edit.name, words) if edit.subject == "document" else edit.name
     if edit.field == "deleted":
-        return words("history.deleted" if edit.new == "True" else "history.restored", name=edit.name)
+        return words("history.deleted" if edit.new == "True" else "history.restored", name=name)
     if edit.subject == "document":
-        return words("history.changed", name=edit.name)
-    return words("history.edit", name=edit.name, field=edit.field, old=edit.old, new=edit.new)
+        return words("history.changed", name=name)
+    return words("history.edit", name=name, field=_called("field", edit.field, words), old=edit.old, new=edit.new)
+
+
+def _called(kind: str, name: str, words: Words) -> str:
+    return words(key) if (key := f"history.{kind}_{name}") in entries() else name
