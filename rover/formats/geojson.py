@@ -46,7 +46,7 @@ def read_collection(content: bytes, encoding: str) -> Collection:
         raise RoverError("The JSON is not UTF-8, or too deeply nested. Export it again.") from None
     with refusing_malformed():
         entries = document["features"] if document["type"] == "FeatureCollection" else [document]
-        crs = _crs_text(document.get("crs") or document.get("coordRefSys") or "")
+        crs = _crs_text(document.get("crs") or document.get("coordRefSys"))
         # In an OGC address, the register's version stands between its name and the code.
         crs = re.sub(r"(?i)EPSG[:/][\d.]*[:/]", "EPSG:", crs[:_LONGEST_CRS])
         return Collection(list(map(_feature, entries)), crs)
@@ -61,7 +61,7 @@ def _crs_text(member: Any) -> str:
     if isinstance(member, list):
         return " ".join(map(_crs_text, member))
     if not isinstance(member, dict):
-        return str(member)
+        return str(member or "")
     said = member.get("properties", member)
     return f"EPSG:{said['code']}" if "code" in said else _crs_text([said[key] for key in said if key != "type"])
 

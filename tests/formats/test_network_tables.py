@@ -77,3 +77,33 @@ def test_a_benchmarks_stand_in_is_no_height():
         ["zero_height"],
         [],
     ]
+
+
+@pytest.mark.parametrize("separator", ["\t", ", "])
+def test_a_title_with_spaces_does_not_make_them_the_separator(separator):
+    text = "Höhen in LN02\nname;sigma_h [mm];h;epoch\nA;3;678.4;2020.5\n".replace(";", separator)
+    assert [(point.h, point.sigma_h, point.epoch) for point in control(text)] == [(678.4, 0.003, 2020.5)]
+
+
+@pytest.mark.parametrize(
+    "text", ["from to dh length setups\nA B 1200 12\n", "from to line length dh sigma\nA B 90 1.5 0.002\n"]
+)
+def test_where_spaces_part_the_cells_a_short_row_is_not_guessed_at(text):
+    with pytest.raises(RoverError, match=r"table:2 .*fewer cells"):
+        observed(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from to dh [mm] length (km)\nA B 1500 1.2\n",
+        "from\tto\tDatum der Reparatur\tdh\tlength\nA\tB\t2020\t1.5\t1200\n",
+    ],
+)
+def test_a_header_of_several_words_stays_whole(text):
+    assert [(line.dh, line.length) for line in observed(text).lines] == [(1.5, 1200)]
+
+
+def test_a_row_among_spaces_may_lack_a_remark_or_have_dashes():
+    lines = observed("from to dh length setups remark\nA B 1.5 1200 12\nB C 2.5 - 12 wet\n").lines
+    assert [(line.dh, line.setups) for line in lines] == [(1.5, 12), (2.5, 12)]

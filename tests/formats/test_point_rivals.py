@@ -123,6 +123,13 @@ def test_a_chosen_column_in_another_unit_is_not_taken_for_metres(rover, file, he
     assert heights(rover(*chosen, "--column", "frame=")) == [close(LHN95)]
 
 
+def test_a_unit_stays_with_its_header_where_spaces_part_the_cells(rover, file):
+    row = f"1 {PLACE.replace(';', ' ')} 678.4"
+    assert not any(heights(rover(*TO_LHN95, file(f"Nr E N H [ft]\n{row}\n"))))
+    ran = rover(*TO_LHN95, file(f"Nr E [m] N [m] H [m] sigma_h (mm)\n{row} 600\n"))
+    assert (heights(ran), float(ran.rows[0]["sigma_h"])) == ([close(LHN95)], close(0.6, 0.001))
+
+
 def test_a_chosen_sigma_keeps_its_headers_unit(rover, file):
     path = file(f"E;N;H;Fehler [mm]\n{PLACE};678.4;30\n")
     ran = rover("convert", "--from", "lv95+ln02", "--to", "lv95+ln02", path, "--column", "sigma_h=Fehler [mm]")

@@ -7,14 +7,14 @@ from typing import BinaryIO
 
 from rover.formats.columns import unguarded
 from rover.formats.frame_names import PHYSICAL
-from rover.formats.points.blocks import Row
+from rover.formats.points.blocks import Row, rows_of
 from rover.formats.points.dates import date_order_of, read_epoch
 from rover.formats.points.headers import read_network_header
 from rover.formats.points.height_column import systems_of
 from rover.formats.points.numbers import METRES_UP, CellError, Range, Spelling, is_missing, is_number
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.sheet import label_of
-from rover.formats.points.table import read_rows
+from rover.formats.points.table import open_table
 from rover.formats.wording import OK
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
@@ -31,15 +31,25 @@ def _known_columns(cells: list[str]) -> int:
     return len({read_network_header(cell).role for cell in cells[:100] if not is_number(cell)} - {None})
 
 
+def _header_among(rows: list[list[str]]) -> int:
+    return max(range(len(rows)), key=lambda at: _known_columns(rows[at]))
+
+
+def _judge(rows: list[list[str]]) -> tuple[int, ...]:
+    if not rows:
+        return 0, 0
+    header, *below = rows[_header_among(rows[:_HEADER_WITHIN]) :]
+    known = _known_columns(header)
+    return known > 1 and any(len(row) == len(header) for row in below), known
+
+
 class Table:
     def __init__(self, file: BinaryIO, name: str, options: ReadOptions, notes: list[str]) -> None:
-        def judge(rows: list[list[str]]) -> tuple[int, ...]:
-            return (max(map(_known_columns, rows[:_HEADER_WITHIN]), default=0),)
-
-        rows = list(read_rows(file, options, notes, judge))
+        table = open_table(file, options, notes, _judge)
+        rows = list(rows_of(table.blocks))
         if not rows:
             raise RoverError("The file is empty.")
-        at = max(range(min(len(rows), _HEADER_WITHIN)), key=lambda at: _known_columns(rows[at][1]))
+        at = _header_among([cells for _, cells in rows[:_HEADER_WITHIN]])
         self.name, self.header = name, rows[at][1]
         self.rows = [row for row in rows[at + 1 :] if not self._is_no_data(row[1])]
         self._headers = [read_network_header(cell) for cell in self.header]
@@ -48,6 +58,9 @@ class Table:
             if header.role:
                 self._columns.setdefault(header.role, []).append(column)
         self._take_named(options.columns)
+        # Where only spaces part the cells, a short row does not show which of them it lacks.
+        last = max((max(at) for role, at in self._columns.items() if role not in ("code", "note")), default=0)
+        self._fewest_cells = last + 1 if table.is_spaced and not table.is_aligned else 0
         title = [cell for _, cells in rows[:at] for cell in cells]
         comments = [cells for _, cells in rows[at + 1 :] if cells != self.header and self._is_no_data(cells)]
         self.remarks = [" ".join(cells) for cells in (title, *comments) if options.columns.get("frame") != ""]
@@ -119,6 +132,10 @@ class Table:
     def text(self, row: Row, role: str, required: bool = False) -> str:
         if any(map(str.strip, row[1][len(self.header) :])):
             raise RoverError(f"{self.origin(row)} has more cells than the header. Quote text or decimal commas.")
+        if role in self._columns and len(row[1]) < self._fewest_cells:
+            raise RoverError(
+                f"{self.origin(row)} has fewer cells than the header. Write - for an empty one, or use commas."
+            )
         text = self._cell(row, self._column(role)) if role in self._columns else ""
         if required and not text:
             raise RoverError(f"{self.origin(row)}: {role} is empty. Fill it in, or remove the row.")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from itertools import islice
+from itertools import chain, islice
 from typing import BinaryIO, TypeAlias
 
 from rover.formats.drawings.recognition import recognise
@@ -12,7 +12,7 @@ from rover.formats.points import geojson, gsi, koo, xlsx
 from rover.formats.points.aligned import find_alignment
 from rover.formats.points.blocks import Row, Table, blocks_of, rows_of
 from rover.formats.points.delimited import split_text
-from rover.formats.points.encoding import detect_encoding, read_lines, read_pieces
+from rover.formats.points.encoding import detect_encoding, lines_of, read_lines, read_pieces
 from rover.formats.points.joined import find_joined
 from rover.formats.points.options import LARGEST_FILE, ReadOptions
 from rover.formats.points.shape import coordinate_pairs, header_row
@@ -39,6 +39,7 @@ _NO_POINT_TABLE = {
     r"(?i)version +\d+\s+charset ": f"This is a MapInfo MIF file, {_AS_CSV}",
     r"(?i)ncols\s+\d+\s+nrows\s": "This is a raster. `rover models export-proj --shift` gives its gdalwarp command.",
 }
+_WITH_UNIT = re.compile(r'(?<!\S)[^\W\d][^\s"]* [\[(][^\W\d][\w/]{0,5}[\])](?!\S)')
 _SAMPLE_LINES, _ROWS_JUDGED = 100, 40
 
 
@@ -94,22 +95,44 @@ def open_table(file: BinaryIO, options: ReadOptions, notes: list[str], judge: Ju
     return _text_table(file, encoding, start, options, judge)
 
 
+def _with_units_joined(text: str) -> str:
+    """Among spaces, a header such as H [ft] would lose its unit, and move the headers after it."""
+    lines = lines_of(text)
+    head = [
+        line if re.search(r'"|\d[.,]\d|\d{5}', line) else _WITH_UNIT.sub(r'"\g<0>"', line)
+        for line in lines[:_ROWS_JUDGED]
+    ]
+    return "".join(head + lines[_ROWS_JUDGED:])
+
+
 def _text_table(file: BinaryIO, encoding: str, start: str, options: ReadOptions, judge: Judge) -> Table:
     with closing(read_lines(file, encoding)) as lines:
         sample = list(islice((line for line in lines if line.strip()), _SAMPLE_LINES))
     declared = re.match(r'"?sep=(.)', start, re.IGNORECASE)
 
+    text = "".join(sample)
+
     def score(separator: str) -> tuple[int, ...]:
         try:
-            rows = [cells for _, cells in rows_of(split_text(["".join(sample)], separator, strict=False))]
+            rows = [
+                cells
+                for _, cells in rows_of(
+                    split_text([_with_units_joined(text) if separator == " " else text], separator, strict=False)
+                )
+            ]
         except RoverError:
             return (-1,)
-        return *judge(rows), sum(len(cells) > 1 for cells in rows)
+        fit = judge(rows)
+        # Spaces part a title too, and a header's unit from its name. They win only where they fit better.
+        return *fit, any(fit) and separator != " ", sum(len(cells) > 1 for cells in rows)
 
     separator = options.separator or (declared[1] if declared and declared[1] != '"' else max(_SEPARATORS, key=score))
     is_spaced = separator == " "
     alignment = find_alignment(sample) if is_spaced else None
-    blocks = split_text(read_pieces(file, encoding), separator, alignment)
+    pieces: Iterator[str] = read_pieces(file, encoding)
+    if is_spaced and not (alignment and alignment.header):
+        pieces = chain([_with_units_joined(next(pieces, ""))], pieces)
+    blocks = split_text(pieces, separator, alignment)
     if declared:
         blocks = (block.part(int(1 in block.lines[:1]), len(block.lines)) for block in blocks)
     return Table(blocks, is_spaced=is_spaced, is_aligned=alignment is not None)
