@@ -137,6 +137,7 @@ class RecordingReader:
                 fixes += stream.finish()
                 self._stream = _Stream(summary, self._first_day, cast(Stretch | None, stream.joiner.context))
                 self._stream.finds_base = stream.finds_base
+                self._stream.joiner.follow(stream.joiner)
             elif kind is Kind.SETTINGS:
                 stream.joiner.context = self._context(RecordedSettings.decode(payload), source.name, stream)
             if len(fixes) >= _BATCH:
