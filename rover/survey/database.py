@@ -4,15 +4,20 @@ import json
 import sqlite3
 import threading
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from rover.geodesy.errors import NotFoundError, RoverError
 from rover.survey.backup import damaged
 from rover.survey.connection import connect, has_room, is_full, shows_damage
+from rover.survey.soundness import UNREADABLE
+
+_Record = TypeVar("_Record")
+# Not the files, which have their SHA-256 and would take long.
+_HOLDING_RESULTS = "jobs", "occupations", "known_points", "documents"
 
 
 @dataclass
@@ -34,6 +39,7 @@ class Database:
         self.revision, self.path = 0, path
         self._lock = threading.RLock()
         self._open: _Open | None = None
+        self._whole = False
         self._connection, self._alone = connect(path)
         self._others = self.rows("PRAGMA data_version")
 
@@ -89,11 +95,18 @@ class Database:
             return RoverError("Nothing was saved, since another program is changing the jobs. Try again.")
         return RoverError(f"Nothing was saved ({error}). Check the disk and the space left on it.")
 
-    def parsed(self, text: str) -> Any:
-        """Of a JSON column. SQLite does not notice damage within a value."""
+    def records(self, decode: Callable[[Any], _Record], query: str, *values: object) -> list[_Record]:
+        """SQLite reads past a row that is lost, and past damage within a value. This does not."""
+        with self._lock:
+            self._whole = self._whole or all(
+                self.rows(f"PRAGMA integrity_check({table})") == [("ok",)] for table in _HOLDING_RESULTS
+            )
+        if not self._whole:
+            raise damaged(self.path)
+        found = self.rows(query, *values)
         try:
-            return json.loads(text)
-        except (ValueError, TypeError):
+            return list(map(decode, found))
+        except UNREADABLE:
             raise damaged(self.path) from None
 
     def read_blob(self, row: int, start: int, size: int) -> bytes:
@@ -136,13 +149,14 @@ class Database:
             raise NotFoundError(
                 "There is no such change to undo. One that an earlier release made can only be mended back."
             )
-        steps = self.rows("SELECT tbl, row, old, new FROM journal WHERE change = ? ORDER BY rowid DESC", number)
+        query = "SELECT tbl, row, old, new FROM journal WHERE change = ? ORDER BY rowid DESC"
+        steps = self.records(lambda row: (*row[:2], row[2] and json.loads(row[2]), json.loads(row[3])), query, number)
         with self.change("undo", number):
             for table, row, old, new in steps:
-                if self._held(table, row, written := self.parsed(new)) != written:
+                if self._held(table, row, new) != new:
                     raise RoverError(f"A later change builds on change {number}. Undo that one first.")
                 try:
-                    self.update(table, job, row, {"deleted": 1} if old is None else self.parsed(old))
+                    self.update(table, job, row, {"deleted": 1} if old is None else old)
                 except sqlite3.IntegrityError:
                     raise RoverError("Its name has been given again since. Delete or rename that one first.") from None
             undone: int | None = number

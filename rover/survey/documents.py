@@ -20,6 +20,11 @@ class Document:
     """The SHA-256 of its bytes."""
 
 
+def _document_of(row: tuple[Any, ...]) -> Document:
+    kind, key, version, text, blob = row
+    return Document(kind, key, version, json.loads(text), blob)
+
+
 class Documents:
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -33,11 +38,10 @@ class Documents:
 
     def _read(self, newest_version: int, condition: str, *values: object) -> list[Document]:
         query = f"SELECT kind, key, version, content, blob FROM documents WHERE {condition} AND NOT deleted ORDER BY id"
-        rows = self._database.rows(query, *values)
-        if newer := [kind for kind, _, version, *_ in rows if version > newest_version]:
+        found = self._database.records(_document_of, query, *values)
+        if newer := [document.kind for document in found if document.version > newest_version]:
             raise RoverError(f"This job's {newer[0]} was saved by a newer swiss-rover. Update this one.")
-        parsed = self._database.parsed
-        return [Document(kind, key, version, parsed(text), blob) for kind, key, version, text, blob in rows]
+        return found
 
     def bytes_of(self, job_id: int, document: Document) -> bytes:
         data = self.part_of(job_id, document, 0, 2**31 - 1)

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from rover.survey.database import Database
@@ -47,21 +48,26 @@ def history(database: Database, job: int) -> list[Change]:
     query = "SELECT id, time, action, undoes, undone, undoable FROM changes WHERE job = ? ORDER BY id"
     changes = {row[0]: Change(*row) for row in database.rows(query, job)}
     own = "change IN (SELECT id FROM changes WHERE job = ?)"
-    for number, table, count in database.rows(
-        f"SELECT change, tbl, count(*) FROM journal WHERE {own} AND old IS NULL GROUP BY change, tbl", job
-    ):
-        changes[number].added[_SUBJECTS[table][0]] = count
+    query = f"SELECT change, tbl, count(*) FROM journal WHERE {own} AND old IS NULL GROUP BY change, tbl"
+    for change, subject, count in database.records(lambda r: (changes[r[0]], _SUBJECTS[r[1]][0], r[2]), query, job):
+        change.added[subject] = count
     for table, (subject, title) in _SUBJECTS.items():
         query = f"SELECT change, row, {title}, old, new FROM journal JOIN {table} ON id = row WHERE tbl = ? AND {own}"
-        for number, row, name, *texts in database.rows(f"{query} AND old IS NOT NULL", table, job):
-            old, new = map(_fields, texts)
-            changes[number].edits += [
-                Edit(subject, row, name, key, _text(key, old.get(key)), _text(key, new.get(key)))
-                for key in old | new
-                if _text(key, old.get(key)) != _text(key, new.get(key)) or key in ("fit", "content")
-                if key in old or new[key]
-            ]
+        for number, edits in database.records(partial(_edits, subject), f"{query} AND old IS NOT NULL", table, job):
+            changes[number].edits += edits
     return list(changes.values())
+
+
+def _edits(subject: str, entry: tuple[Any, ...]) -> tuple[int, list[Edit]]:
+    """With the number of their change."""
+    number, row, name, *texts = entry
+    old, new = map(_fields, texts)
+    return number, [
+        Edit(subject, row, name, key, _text(key, old.get(key)), _text(key, new.get(key)))
+        for key in old | new
+        if _text(key, old.get(key)) != _text(key, new.get(key)) or key in ("fit", "content")
+        if key in old or new[key]
+    ]
 
 
 def _fields(text: str) -> dict[str, Any]:

@@ -6,8 +6,14 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+from rover.geodesy.errors import RoverError
+from rover.survey.rows import settings_of
+from rover.survey.setup import Setup
+
+UNREADABLE = ValueError, TypeError, LookupError, AttributeError, RoverError
+"""What decoding a damaged value may raise."""
 _JSON_COLUMNS = {
-    *(("jobs", "settings"), ("occupations", "setup"), ("occupations", "details"), ("known_points", "details")),
+    *(("occupations", "details"), ("known_points", "details")),
     *(("documents", "content"), ("journal", "old"), ("journal", "new")),
 }
 _CHUNK = 2**18
@@ -23,8 +29,12 @@ def is_sound(path: Path) -> bool:
                 return False
             for table, column in _JSON_COLUMNS & columns:
                 _parse_unusual(database, table, column)
+            for (text,) in database.execute("SELECT settings FROM jobs"):
+                settings_of(text)
+            for (text,) in database.execute("SELECT DISTINCT setup FROM occupations"):
+                Setup().changed(json.loads(text))
             return ("blobs", "data") not in columns or _blobs_are_whole(database)
-    except (sqlite3.Error, ValueError, TypeError):
+    except (sqlite3.Error, *UNREADABLE):
         return False
 
 

@@ -62,8 +62,10 @@ class JobStore:
 
     def jobs(self) -> list[Job]:
         """The newest first, deleted ones too."""
-        found = self.database.rows("SELECT id, name, settings, fit, created, deleted FROM jobs ORDER BY id DESC")
-        return [Job(row[0], row[1], rows.settings_of(row[2]), row[3], row[4], bool(row[5])) for row in found]
+        query = "SELECT id, name, settings, fit, created, deleted FROM jobs ORDER BY id DESC"
+        return self.database.records(
+            lambda row: Job(row[0], row[1], rows.settings_of(row[2]), row[3], row[4], bool(row[5])), query
+        )
 
     def job(self, job_id: int) -> Job:
         for job in self.jobs():
@@ -105,7 +107,7 @@ class JobStore:
 
     def _occupations(self, condition: str, *values: object) -> list[Occupation]:
         query = f"SELECT {quoted(rows.OCCUPATION_COLUMNS)} FROM occupations WHERE {condition} ORDER BY id"
-        return list(map(rows.occupation_of, self.database.rows(query, *values)))
+        return self.database.records(rows.occupation_of, query, *values)
 
     def add(
         self,
@@ -152,7 +154,7 @@ class JobStore:
 
     def _known_points(self, condition: str, *values: object) -> list[KnownPoint]:
         query = f"SELECT {quoted(rows.KNOWN_COLUMNS)} FROM known_points WHERE {condition} ORDER BY id"
-        return list(map(rows.known_point_of, self.database.rows(query, *values)))
+        return self.database.records(rows.known_point_of, query, *values)
 
     def add_known(self, job_id: int, points: Sequence[KnownPoint], replacing: bool = False) -> int:
         """A point that is there already is skipped. One that differs needs `replacing`, and then keeps its id."""

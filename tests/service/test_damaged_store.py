@@ -84,6 +84,27 @@ def test_damage_within_a_value_does_not_push_the_sound_backup_out(tmp_path, with
         assert (photo.content, store.documents.bytes_of(1, photo)) == (NOTE, PHOTO)
 
 
+@pytest.mark.parametrize(
+    ("sound", "broken"),
+    [
+        (b'"pole": 2.0', b'"pole"\0\0\0\0\0'),
+        (b'"pole": 2.0', b'"pnle": 2.0'),
+        (b'"ellipsoidal"', b'"ellipsoid!l"'),
+        (b'"gate"', b'"gatd"'),
+        (b"second visit", b"second visiu"),
+    ],
+    ids=["no JSON", "another key", "another value", "a job's settings", "a row that its index no longer finds"],
+)
+def test_damage_that_sqlite_reads_past_is_named_by_commands_and_backups(rover, tmp_path, sound, broken):
+    with JobStore(tmp_path / "data") as store:
+        store.add(store.create_job("r", "Job", JobSettings()).id, [occupation(), occupation(request="second visit")])
+    store.path.write_bytes(store.path.read_bytes().replace(sound, broken, 1))
+    for command in "export", "history":
+        ran = rover("job", command, "Job")
+        assert ran.code == 2 and "is damaged" in ran.err
+    assert not backup.is_sound(store.path)
+
+
 def test_a_photo_on_a_damaged_page_names_the_damage(tmp_path):
     with JobStore(tmp_path) as store:
         store.documents.put(store.create_job("r", "Job", JobSettings()).id, "photo", "p", 1, {}, PHOTO)
