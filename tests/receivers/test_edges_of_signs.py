@@ -29,6 +29,13 @@ def padded(count=40, h=947.12, noise=0.004, step=0.1):
     return [epoch(at(n), h=round(noisy(h, noise) / step) * step, lat=noisy(LAT, 0.004 * METRE)) for n in range(count)]
 
 
+def recording(connections, setup):
+    records = [(Kind.SETTINGS, RecordedSettings(setup, HeightChoice("ln02"), "", "live", "", "").encode())]
+    for data in connections:
+        records += [(Kind.RECEIVER_CONNECTED, b""), (Kind.RECEIVER, data)]
+    return FIRST_LINE + b"".join(encode_record(kind, NOON.timestamp(), part) for kind, part in records)
+
+
 @pytest.fixture
 def warnings(rover, file):
     return lambda data, *options: [row["warning"] for row in rover("process", file(data, "a.log"), *options).rows]
@@ -107,6 +114,25 @@ def test_a_drop_out_is_doubted_until_it_is_undone(marks, points, options, expect
     assert marks(path(*points), *options) == expected
 
 
+@pytest.mark.parametrize(
+    ("connections", "expected"),
+    [
+        ([path(0, 0, 2, 2), stay(9, 3, h=H + 2, lat=LAT + 5 * METRE)], "..!!!!!"),
+        ([path(0, 0, 2, 2), b"", stay(9, 3, h=H + 2)], "..!!!!!"),
+        ([path(0, 0), stay(9, 3, h=H + 2)], "..!!!"),
+        ([path(0, 0, 2, 2), stay(9, 3)], "..!!..."),
+        ([path(0, 0, 2, 2), stay(70, 3, h=H + 2)], "..!!..."),
+    ],
+    ids=["walked on", "a failed attempt", "dropped out meanwhile", "back meanwhile", "switched off for a minute"],
+)
+def test_a_drop_out_outlasts_a_short_break_of_the_link(rover, file, connections, expected):
+    setup = Setup(tilt_kind="tip")
+    shown = ["!" if record["warning"] else "." for record in live_on(connections, setup)[0]]
+    assert "".join(shown) == expected[:-1]
+    rows = rover("process", file(recording(connections, setup), "a.rover")).rows
+    assert "".join("!" if row["warning"] else "." for row in rows) == expected
+
+
 @pytest.mark.parametrize("separation", [-49.7, -1.002, 0.001, 96.0])
 def test_a_separation_that_no_geoid_has_here_betrays_a_datum(warnings, separation):
     assert "separation" in warnings(epoch(separation=separation))[0]
@@ -132,11 +158,7 @@ def test_a_logs_date_that_is_1024_weeks_late(warnings):
     ids=["datum", "tip", "fall", "rise", "padding"],
 )
 def test_a_recording_gives_what_was_shown_live(rover, file, data, setup):
-    settings = RecordedSettings(setup, HeightChoice("ln02"), "", "live", "", "").encode()
-    records = (
-        encode_record(kind, NOON.timestamp(), part) for kind, part in [(Kind.SETTINGS, settings), (Kind.RECEIVER, data)]
-    )
-    rows = rover("process", file(FIRST_LINE + b"".join(records), "a.rover"), "--height", "ln02").rows
+    rows = rover("process", file(recording([data], setup), "a.rover"), "--height", "ln02").rows
     shown = [(record["status"], record["warning"] or "") for record in live_on(data, setup)[0]]
     assert len(shown) > 3 and [(row["status"], row["warning"]) for row in rows][: len(shown)] == shown
 
