@@ -46,6 +46,11 @@ def test_what_it_says_of_its_heights(rover, file, members, name):
     assert (stated.position, stated.height_name) == ("lv95", name)
 
 
+@pytest.mark.parametrize("more", [{}, {"sigma_h": 0.02}])
+def test_a_features_own_frame_may_have_any_of_its_names(more):
+    assert read(json.dumps(FEATURE | {"properties": {"frame": "NF 02", **more}})).reference.height == "ln02"
+
+
 def test_a_point_file_keeps_a_row_for_each_feature_and_its_properties_as_they_are(rover, file):
     line = {"type": "LineString", "coordinates": [[E, N], [E + 1, N]]}
     properties = {"Nr": "007", "Tiefe": 1.0, "frei": True}

@@ -38,6 +38,13 @@ def with_vertical(position: str | None, vertical: str) -> Reference:
     return Reference(position, system if system in HEIGHTS else None, name or None)
 
 
+def with_proper_name(position: str | None, name: str) -> Reference:
+    """From a name that we wrote. A model pack's own may hold another's, and must stay whole."""
+    known = with_vertical(position, name)
+    is_part = known.height_name and known.height_name != name and known.height_name in name
+    return Reference(position, None, name) if is_part else known
+
+
 def _height_called(text: str) -> Height:
     """A drawing's word is exact: one that we do not know is another system's, or a model pack's own."""
     named = heights_named(text)
@@ -80,7 +87,7 @@ def stated_in(text: str | None) -> Reference | None:
     if not found or found["position"].lower() not in POSITION_COLUMNS:
         return None
     epoch = checked_epoch(found["epoch"]) if found["epoch"] else None
-    return replace(with_vertical(found["position"].lower(), found["name"] or ""), epoch=epoch, fit=found["fit"])
+    return replace(with_proper_name(found["position"].lower(), found["name"] or ""), epoch=epoch, fit=found["fit"])
 
 
 def contradiction(reference: Reference, frame: Frame, frame_name: str) -> str | None:
@@ -95,7 +102,7 @@ def contradiction(reference: Reference, frame: Frame, frame_name: str) -> str | 
         advice = "State that frame." if reference.position in POSITION_COLUMNS else "Export it in LV95 (EPSG:2056)."
         return f"The file says that its positions are in {reference.position}, not in {frame.position}. {advice}"
     name = reference.height_name
-    if name and not can_mean(_height_called(name), frame_name):
+    if name and not any(can_mean(said, frame_name) for said in (Height(name, FOREIGN), _height_called(name))):
         return f"The file says that its heights are in {name}, not in {frame_name}. State the file's height system."
     return None
 

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TypedDict
 
-from rover.formats.drawings.frames import with_vertical
+from rover.formats.drawings.frames import with_proper_name, with_vertical
 from rover.formats.drawings.model import Attributes, Feature, Point, Reference
 from rover.geodesy.epochs import checked_epoch, format_epoch
 from rover.geodesy.errors import RoverError
@@ -66,8 +66,9 @@ def read_record(record: Mapping[str, object], layer: str) -> tuple[Labels, Refer
     values = _plain(record)
     labels: Labels = {"name": _take(values, _NAME_KEYS), "code": _take(values, _CODE_KEYS), "layer": clean(layer)}
     stated = None
-    said = with_vertical(None, str(values.get("frame", "")))
-    if said.height or ("frame" in values and record.keys() & {"epoch", "sigma_h"}):  # a model pack may have any name
+    is_ours = "frame" in values and bool(record.keys() & {"epoch", "sigma_h"})
+    said = (with_proper_name if is_ours else with_vertical)(None, str(values.get("frame", "")))
+    if said.height or is_ours:
         _, epoch, sigma_h, status, warning, fit = (str(values.pop(key, "")) for key in RESULTS)
         stated = replace(said, fit=fit or None)
         labels["layer"] = str(values.pop("layer", labels["layer"]))

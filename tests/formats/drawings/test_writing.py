@@ -10,8 +10,10 @@ import ezdxf
 import pytest
 
 from rover import RoverError
+from rover.formats.drawings.frames import contradiction
 from rover.formats.drawings.model import Export, Line, Point, Reference
 from rover.formats.drawings.writer import FORMATS
+from rover.geodesy.frames import Frame
 from rover.survey.geometry import Vertex, length
 from tests.support.drawings import E, N, read, simulated_job, written
 from tests.support.outside import tool
@@ -53,9 +55,11 @@ def test_a_fit_comes_back(format_name):
 
 
 @each_format
-def test_a_model_pack_of_any_name_comes_back(format_name):
-    drawing = read(written(simulated_job(format_name, height_name="Trial_7.1"), format_name)[0])
-    assert (drawing.reference.height_name, drawing.points[1].warning) == ("Trial_7.1", "rejected; float only")
+@pytest.mark.parametrize("name", ["Trial_7.1", "Our-CHVRF2040"])
+def test_a_model_pack_of_any_name_comes_back(format_name, name):
+    drawing = read(written(simulated_job(format_name, height_name=name), format_name)[0])
+    assert (drawing.reference.height_name, drawing.points[1].warning) == (name, "rejected; float only")
+    assert contradiction(drawing.reference, Frame(drawing.reference.position, "chvrf"), name) is None
 
 
 @pytest.mark.parametrize(("format_name", "keeps_arcs"), [("dxf", True), ("gpkg", True), ("geojson", False)])
