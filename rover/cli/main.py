@@ -29,6 +29,7 @@ from rover.cli import (
     site,
 )
 from rover.cli.help import ByTask, ByTopic
+from rover.formats.output import unusable_file
 from rover.geodesy.errors import RoverError
 
 # Plain help: Rich alone would take longer to load than the whole answer may.
@@ -84,5 +85,5 @@ def main() -> None:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
     except OSError as error:
-        print(f"Error: {error.filename or 'A file'} cannot be used ({error.strerror or error}).", file=sys.stderr)
+        print(f"Error: {unusable_file(error)}", file=sys.stderr)
         sys.exit(2)

@@ -44,5 +44,11 @@ def write_atomically(path: Path, content: bytes, private: bool = False) -> None:
         file.write(content)
 
 
+def unusable_file(error: OSError) -> str:
+    """For a failure that nothing nearer to it has put into words."""
+    reason = error.strerror or error
+    return f"{error.filename} cannot be used ({reason})." if error.filename else f"A file cannot be used ({reason})."
+
+
 def size_text(size: int) -> str:
     return f"{size / 2**30:g} GiB" if size >= 2**30 else f"{size / 2**20:g} MiB"

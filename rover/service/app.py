@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 
 from firmware_bridge.errors import BridgeError
 from rover.formats import catalogue
+from rover.formats.output import unusable_file
 from rover.geodesy.errors import NotFoundError, RoverError
 from rover.service.access import Guard
 from rover.service.field.occupying import BusyError
@@ -54,11 +55,11 @@ _TAGS = [
 def _as_message(_: Request, error: Exception) -> JSONResponse:
     if isinstance(error, RequestValidationError):
         code, message = 422, describe_invalid(error.errors())
+    elif isinstance(error, OSError):
+        code, message = 400, unusable_file(error)
     else:
-        code, message = (
-            404 if isinstance(error, NotFoundError) else 409 if isinstance(error, BusyError) else 400,
-            str(error),
-        )
+        code = 404 if isinstance(error, NotFoundError) else 409 if isinstance(error, BusyError) else 400
+        message = str(error)
     return JSONResponse({"detail": message.encode("utf-8", "replace").decode()}, code)
 
 
@@ -78,7 +79,7 @@ def create_app(service: Service) -> FastAPI:
     app.include_router(device.router, prefix="/device/v1", tags=["public"])
     for module in _FOR_THE_APP:
         app.include_router(module.router, prefix="/api/v1", tags=["app"])
-    for kind in RoverError, BridgeError, RequestValidationError, ClientDisconnect:
+    for kind in RoverError, BridgeError, OSError, RequestValidationError, ClientDisconnect:
         app.add_exception_handler(kind, _as_message)
     mimetypes.add_type("text/javascript", ".js")  # some Windows installations call it plain text, which modules refuse
     app.get("/texts.json", include_in_schema=False)(lambda: JSONResponse(catalogue.entries()))

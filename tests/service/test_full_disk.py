@@ -92,6 +92,13 @@ def test_the_service_starts_on_a_full_disk_and_shares_its_jobs_again_once_there_
     assert service.get("jobs")["jobs"][0]["name"] == "From the office"
 
 
+def test_a_folder_that_cannot_be_made_is_a_message_too(serve, tmp_path):
+    service = serve()
+    service.new_job()
+    (tmp_path / "data/maps").touch()
+    assert "uploads cannot be used (Not a directory)" in service.call("GET", "jobs/1/plan", 400)["detail"]
+
+
 def test_the_kept_tiles_are_still_there_on_a_full_disk(tmp_path):
     with closing(Cache(tmp_path / "cache")) as cache:
         cache.put("tile", PHOTO)
