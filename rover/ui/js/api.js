@@ -8,7 +8,7 @@ const PATIENCE = 30_000;
 const WORDED = ["error", "lines", "notes", "problem"];
 const MOST_REMEMBERED = 2000;
 
-export class ApiError extends Error {
+class ApiError extends Error {
   /** `status` is 0 when no answer came. */
   constructor(message, status) {
     super(message);

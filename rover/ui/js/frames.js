@@ -26,7 +26,7 @@ export function heightSystems() {
   ];
 }
 
-/** Its `value` is a frame as the service reads it. */
+/** Its `value` is a frame as the service reads it. A given `epoch` belongs to the given `height` alone. */
 export function frameField(title, { position = "lv95", height = "chvrf", epoch = "", dated = true } = {}) {
   const positions = selectField(
     `${title}: ${t("frame.position")}`,
@@ -38,7 +38,9 @@ export function frameField(title, { position = "lv95", height = "chvrf", epoch =
     ["chvrf-zero-tide", t("height.chvrf-zero-tide")],
     ["geopotential", t("height.geopotential")],
   ];
-  const heights = selectField(`${title}: ${t("frame.height")}`, [...heightSystems(), ...rarer], height);
+  const heights = selectField(`${title}: ${t("frame.height")}`, [...heightSystems(), ...rarer], height, {
+    onchange: () => epoch && (year.value = heights.value === height ? epoch : ""),
+  });
   const year = numberField(`${title}: ${t("epoch")}`, epoch, { required: false, placeholder: t("epoch.default") });
   function refresh() {
     heights.hidden = positions.value.endsWith("-xyz");
@@ -46,7 +48,10 @@ export function frameField(title, { position = "lv95", height = "chvrf", epoch =
   refresh();
   const value = () =>
     positions.value + (heights.hidden ? "" : `+${heights.value}`) + (year.number == null ? "" : `@${year.number}`);
-  return Object.defineProperty(row(positions, heights, dated && year), "value", { get: value });
+  return Object.defineProperties(row(positions, heights, dated && year), {
+    value: { get: value },
+    height: { get: () => (heights.hidden ? "ellipsoid" : heights.value) },
+  });
 }
 
 /** Its `value` is one of `words`, or a year. */

@@ -8,6 +8,7 @@ import { askForPole } from "./views/pole.js";
 import { button } from "./widgets.js";
 
 const TABS = ["map", "live", "points", "more"];
+const AT_THE_DESK = ["office", "convert"];
 
 export function drawShell(scope, route) {
   const current = TABS.includes(route) ? route : "more";
@@ -39,19 +40,19 @@ export function drawShell(scope, route) {
     put(pdop, number(position?.pdop, 1));
     put(pole, status?.antenna.tilt_compensated ? t("bar.tilt") : number(status?.antenna.pole));
     put(job, state.job?.job.name ?? t("job.none"));
-    const lines = alarms();
+    const lines = alarms(route);
     redraw(document.getElementById("alarm"), lines, () => lines.map(([kind, text]) => h(`p${kind}`, {}, text)));
   }
   for (const event of ["position", "status", "job"]) scope.on(event, refresh);
 }
 
-function alarms() {
+function alarms(route) {
   const { position, status, link } = state;
   if (state.unpaired) return [[".bad", t("alarm.unpaired")]];
   if (link === "lost") return [[".bad", t("alarm.lost")]];
   const lines = position.origin === "live" ? [] : [[".origin", t(`alarm.${position.origin}`)]];
   const remedy = status && status.receiver.code !== "receiving" ? linkMessage(status.receiver) : "";
-  if (link === "stale")
+  if (link === "stale" && !(status?.receiver.state === "off" && AT_THE_DESK.includes(route)))
     lines.push([
       ".bad",
       `${position.age == null ? t("alarm.none") : t("alarm.stale", { seconds: number(position.age, 0) })} ${remedy}`,

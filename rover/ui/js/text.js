@@ -29,6 +29,9 @@ export function t(key, values = {}) {
   return frame(lookUp(key) ?? key).replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
+/** For a name that may also be the user's own, such as a category or a file. */
+export const named = (topic, name) => (has(`${topic}.${name}`) ? t(`${topic}.${name}`) : name);
+
 export function doubt({ code, values }) {
   const worded = { ...values };
   if (values.time) worded.time = fromClock(Date.parse(values.time));

@@ -19,19 +19,22 @@ export function showError(error) {
   place.scrollIntoView({ block: "nearest" });
 }
 
-/** It is disabled while its action runs, and shows the action's error. */
+/** The control is disabled while its action runs. The action's error is shown, in place of the one before. */
+async function attempt(control, action) {
+  control.disabled = true;
+  control.closest("dialog")?.querySelector(".problem").setAttribute("hidden", "");
+  try {
+    await action();
+  } catch (error) {
+    showError(error);
+  } finally {
+    control.disabled = false;
+  }
+}
+
 export function button(label, action, classes = "", attributes = {}) {
   const element = h(`button${classes}`, { type: "button", ...attributes }, label);
-  element.addEventListener("click", async () => {
-    element.disabled = true;
-    try {
-      await action();
-    } catch (error) {
-      showError(error);
-    } finally {
-      element.disabled = false;
-    }
-  });
+  element.addEventListener("click", () => attempt(element, action));
   return element;
 }
 
@@ -102,14 +105,8 @@ export function pickFile(label, action, attributes = {}, classes = "") {
   const input = h("input", { type: "file", ...attributes });
   input.addEventListener("change", async () => {
     const [file] = input.files;
-    input.disabled = true;
-    try {
-      if (file) await action(file);
-    } catch (error) {
-      showError(error);
-    } finally {
-      Object.assign(input, { disabled: false, value: "" });
-    }
+    if (file) await attempt(input, () => action(file));
+    input.value = "";
   });
   return h(`label.button.pick${classes}`, {}, label, input);
 }

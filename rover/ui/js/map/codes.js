@@ -3,11 +3,10 @@
 import { saveFile, send } from "../api.js";
 import { h } from "../dom.js";
 import { state } from "../state.js";
-import { has, language, t } from "../text.js";
+import { language, named, t } from "../text.js";
 import { button, dialog, numberField, pickFile, row, selectField, textField } from "../widgets.js";
 import { change, jobPath } from "./session.js";
 
-const worded = (kind, name) => (has(`${kind}.${name}`) ? t(`${kind}.${name}`) : name);
 const indexes = new WeakMap();
 
 export function codeNamed(name) {
@@ -16,7 +15,7 @@ export function codeNamed(name) {
   return indexes.get(codes).get(name);
 }
 
-export const codeLabel = (name) => codeNamed(name)?.label || worded("code", name);
+export const codeLabel = (name) => codeNamed(name)?.label || named("code", name);
 export const lineTitle = (line) => `${codeLabel(line.code)} ${line.number}`;
 export const makesLines = (name) => ["line", "area"].includes(codeNamed(name)?.kind);
 
@@ -28,15 +27,15 @@ export function swatch(name) {
 }
 
 export const attributeFacts = (attributes) =>
-  Object.entries(attributes ?? {}).map(([name, value]) => [worded("attribute", name), worded("choice", String(value))]);
+  Object.entries(attributes ?? {}).map(([name, value]) => [named("attribute", name), named("choice", String(value))]);
 
 /** Its `value` holds what is filled in, and whatever was there that the code does not list. */
 export function attributeFields(name, values = {}) {
   const fields = (codeNamed(name)?.attributes ?? []).map(({ name: key, is_number: isNumber, choices }) => {
-    const label = worded("attribute", key);
+    const label = named("attribute", key);
     const offered = [...new Set(["", ...choices, values[key] ?? ""])].map((choice) => [
       choice,
-      worded("choice", choice) || "–",
+      named("choice", choice) || "–",
     ]);
     if (choices.length) return [key, selectField(label, offered, values[key] ?? "")];
     return [

@@ -11,6 +11,8 @@ import { importPreview } from "./import-preview.js";
 
 const MOST_DRAWN = 1000;
 
+const isStatic = (height) => /^(ln02|lhn95)/.test(height);
+
 export function importKnown() {
   const [file, source, options] = [
     fileField(t("file.any_points")),
@@ -84,14 +86,18 @@ export function exportJob() {
     epoch: isChvrf && typeof settings.epoch === "number" ? settings.epoch : "",
   });
   const atMeasurement = switchField(t("export.at_measurement"), isChvrf && settings.epoch === "measurement");
+  // LN02 and LHN95 from swipos would be moved by the uplift since 1993, which nobody who asks for them expects.
+  target.addEventListener("change", () => (atMeasurement.hidden = isStatic(target.height)));
+  atMeasurement.hidden = isStatic(target.height);
   const [format, tongue, remarks] = [
     selectField(t("export.format"), FORMATS),
     selectField(t("more.language"), Object.entries(LANGUAGES), language()),
     h("p.warn"),
   ];
   async function savePoints() {
+    const moved = atMeasurement.checked && !atMeasurement.hidden;
     const response = await send("GET", `jobs/${id}/export`, {
-      query: { frame: target.value, at_measurement: atMeasurement.checked, format: format.value },
+      query: { frame: target.value, at_measurement: moved, format: format.value },
     });
     put(remarks, notesOf(response).join(" "));
     await saveFile(response);

@@ -2,7 +2,7 @@ import { api, insist, newRequestId } from "../api.js";
 import { h, put } from "../dom.js";
 import { epochField, heightSystems } from "../frames.js";
 import { openJob } from "../state.js";
-import { has, t } from "../text.js";
+import { has, named, t } from "../text.js";
 import {
   button,
   dialog,
@@ -41,9 +41,9 @@ export async function editJob(job) {
   const epoch = epochField(t("epoch"), settings.epoch);
   epoch.hidden = settings.height !== "chvrf";
   const label = (key) =>
-    has(`category.${key}`) ? t(`category.${key}`) : twice.includes(key) ? t("category.twice", { name: key }) : key;
-  const named = Object.keys(categories).map((key) => [key, label(key)]);
-  const category = selectField(t("job.category"), named, settings.category, {
+    twice.includes(key) && !has(`category.${key}`) ? t("category.twice", { name: key }) : named("category", key);
+  const kinds = Object.keys(categories).map((key) => [key, label(key)]);
+  const category = selectField(t("job.category"), kinds, settings.category, {
     onchange: () => put(level.control, options(levels(category.value), level.value)),
   });
   const level = selectField(t("job.level"), levels(settings.category), settings.level);

@@ -1,7 +1,7 @@
 import { api } from "../api.js";
 import { h, put } from "../dom.js";
 import { loadJob, openJob, state } from "../state.js";
-import { moment, t } from "../text.js";
+import { moment, named, t } from "../text.js";
 import { button, card, pickFile, row, toast } from "../widgets.js";
 import { showHistory } from "./history.js";
 import { editJob } from "./job-form.js";
@@ -36,7 +36,7 @@ function jobCard(job) {
       "span",
       {},
       h("b", {}, job.name),
-      h("small", {}, `${moment(job.created * 1000)} · ${category} · ${t("job.level")} ${level}`),
+      h("small", {}, `${moment(job.created * 1000)} · ${named("category", category)} · ${t("job.level")} ${level}`),
     ),
     isOpen && h("b.good", {}, t("job.is_open")),
   );

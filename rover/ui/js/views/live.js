@@ -4,7 +4,7 @@ import { skyPlot } from "../charts/sky.js";
 import { h, put, redraw } from "../dom.js";
 import { readout } from "../readout.js";
 import { chooseHeight, state, wish } from "../state.js";
-import { doubts, frame, has, language, number, signed, t } from "../text.js";
+import { doubt, frame, has, language, named, number, signed, t } from "../text.js";
 import { button, card, dialog, facts, item, numberField, segments } from "../widgets.js";
 
 export function live(scope) {
@@ -88,6 +88,8 @@ function allHeights(scope) {
         ],
       ]),
     );
+    const noPole = state.position?.doubts.find(({ code }) => code === "no_pole");
+    if (noPole) heights.prepend(h("p.warn", {}, doubt(noPole)));
     if (state.status?.pack.provisional)
       heights.append(h("p.warn", {}, t("provisional.long", { frame: state.status.pack.name })));
     put(steps, answer.steps.map(explainedStep));
@@ -96,13 +98,15 @@ function allHeights(scope) {
 
 function heightItem(entry) {
   const remark = entry.height === "chvrf" ? t(`epoch.${entry.choice}`) : entry.height === "ln02" ? t("official") : "";
-  const why = entry.h == null ? doubts(state.position.doubts) : `σ ${number(entry.sigma_h)} m`;
+  const why = entry.h == null ? entry.status : entry.warning;
   const name = entry.label ? entry.label.replace(/^\S+ m /, "") : entry.frame;
   return item(
-    [frame(name), [remark, entry.fit].filter(Boolean).join(" · ")],
-    [h("b.current", {}, `${number(entry.h)}\u00a0m`), why],
+    [frame(name), [[remark, entry.fit].filter(Boolean).join(" · "), why && h("p.warn", {}, translated(why))]],
+    [h("b.current", {}, `${number(entry.h)}\u00a0m`), entry.h != null && `σ\u00a0${number(entry.sigma_h)}\u00a0m`],
   );
 }
+
+const terms = (text) => frame(text.replace(/\b(?:datum )?[a-z]+\b/g, (word) => named("term", word)));
 
 function explainedStep({ key, title, formula, values }, index) {
   const worded = language() !== "en" && has(`step.${key}`) ? t(`step.${key}`) : title;
@@ -110,7 +114,7 @@ function explainedStep({ key, title, formula, values }, index) {
     "div",
     {},
     h("b", {}, `${index + 1}. ${worded}`),
-    h("p.soft", {}, frame(["refused", "warning"].includes(key) ? translated(formula) : formula)),
-    facts(values.map(([name, text]) => [frame(name), h("span.current", {}, text)])),
+    h("p.soft", {}, ["refused", "warning"].includes(key) ? frame(translated(formula)) : terms(formula)),
+    facts(values.map(([name, text]) => [terms(name), h("span.current", {}, terms(text))])),
   );
 }

@@ -8,7 +8,7 @@ import { photoStrip } from "../map/photos.js";
 import { guideTo, jobPath, remove, reveal } from "../map/session.js";
 import { askFor } from "../map/things.js";
 import { loadJob, state } from "../state.js";
-import { coordinate, doubt, frame, moment, number, t } from "../text.js";
+import { coordinate, doubt, frame, moment, named, number, t } from "../text.js";
 import { button, card, dialog, facts, numberField, row, showError, textField, toast } from "../widgets.js";
 import { checkFacts, pointFacts } from "./occupation.js";
 
@@ -69,13 +69,18 @@ export async function showPoint(name) {
     close();
     await showPoint(fields.name.value.trim());
   }
+  async function declarePermanent() {
+    await change("occupations", point.occupations, { source_permanent: true });
+    close();
+    await showPoint(name);
+  }
   const occupations = point.each.map((made, index) =>
     card(
       `${t("point.occupation")} ${index + 1} · ${moment(made.start)}`,
       h(
         "p",
         {},
-        `H ${number(made.h)} m · ${t(`fix.${made.fix}`)} · ${t("measure.samples", { count: made.samples })} · ${made.origin}`,
+        `H ${number(made.h)} m · ${t(`fix.${made.fix}`)} · ${t("measure.samples", { count: made.samples })} · ${named("origin", made.origin)}`,
       ),
       row(
         poles[index],
@@ -87,6 +92,9 @@ export async function showPoint(name) {
     point.name,
     h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`)),
     pointFacts(point),
+    !construction &&
+      point.findings.some(({ code }) => code.startsWith("one_base")) &&
+      button(t("setup.permanent"), declarePermanent),
     occupations,
     construction && button(t("construct.edit"), () => (close(), editConstruction(listed()))),
     row(Object.values(fields)),

@@ -2,19 +2,21 @@ import { h, put } from "../dom.js";
 import { lineTitle } from "../map/codes.js";
 import { handOver } from "../map/hand-over.js";
 import { showLine } from "../map/line-details.js";
+import { doubtsOf } from "../map/things.js";
 import { state } from "../state.js";
-import { coordinate, doubts, frame, moment, signed, t } from "../text.js";
+import { coordinate, frame, moment, signed, t } from "../text.js";
 import { button, card, item, row, searchList, segments } from "../widgets.js";
 import { importKnown } from "./job-files.js";
 import { withJob } from "./need-job.js";
 import { restore, showCheck, showKnown, showPoint } from "./point-details.js";
 
 const place = (point) => `${coordinate(point.e)} / ${coordinate(point.n)}`;
+const warnings = (point) => doubtsOf(point).length > 0 && h("b.warn", {}, doubtsOf(point).join(" "));
 
 const LISTS = {
   points: (point) =>
     item(
-      [point.name, point.code],
+      [point.name, (point.verdict === "accepted" && warnings(point)) || point.code],
       [h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`)), point.label && frame(point.label)],
       () => showPoint(point.name),
     ),
@@ -32,10 +34,7 @@ const LISTS = {
     ),
   known: (point) =>
     item(
-      [
-        point.name,
-        point.doubts.some(({ weight }) => weight !== "note") ? h("b.warn", {}, doubts(point.doubts)) : point.code,
-      ],
+      [point.name, warnings(point) || point.code],
       [h("span", {}, place(point)), point.label && frame(point.label)],
       () => showKnown(point),
     ),

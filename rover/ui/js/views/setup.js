@@ -49,7 +49,7 @@ export async function setup(scope) {
   return h(
     "div.columns",
     {},
-    h("div.stack", {}, receiverCard(scope, settings), healthCard(scope), antennaCard(settings.antenna, save)),
+    h("div.stack", {}, receiverCard(scope, settings), healthCard(scope), antennaCard(scope, settings.antenna, save)),
     h("div.stack", {}, casterCard(scope, settings, showSource), source, baseCard(scope)),
   );
 }
@@ -204,7 +204,15 @@ function sourceCard(scope, corrections) {
     [["auto", t("epoch.auto")], ...["etrs89", "itrf2020", "itrf2014"].map((name) => [name, name.toUpperCase()])],
     corrections.frame,
   );
-  const permanent = switchField(t("setup.permanent"), corrections.permanent);
+  const permanent = selectField(
+    t("setup.base_is"),
+    [
+      ["auto", t("epoch.auto")],
+      [true, t("setup.base_permanent")],
+      [false, t("setup.base_temporary")],
+    ],
+    corrections.permanent,
+  );
   const inForce = h("div", { id: "source-in-force" });
   scope.on("status", () => {
     const source = state.status && { ...state.status.source, ...state.status.source_frame };
@@ -224,14 +232,19 @@ function sourceCard(scope, corrections) {
   });
   const apply = () =>
     save({
-      corrections: { epoch: epoch.value, heights: heights.value, frame: datum.value, permanent: permanent.checked },
+      corrections: {
+        epoch: epoch.value,
+        heights: heights.value,
+        frame: datum.value,
+        permanent: permanent.value === "auto" ? "auto" : permanent.value === "true",
+      },
     });
   return card(
     t("setup.source"),
     inForce,
     epoch,
     row(heights, datum),
-    permanent,
+    row(permanent),
     button(t("setup.save_source"), apply, ".primary"),
   );
 }
