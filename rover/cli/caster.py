@@ -58,7 +58,7 @@ def caster(
     from rover.survey.source import Source
 
     declared = common.given(epoch=upstream_epoch, heights=upstream_heights)
-    Source(**declared)
+    Source(**declared)  # refuses a wrong word before the first client comes
     address, pack = parse_address(upstream), common.load_models(models).pack
     plan = CasterPlan(
         listen=TcpAddress(host or "127.0.0.1", port),

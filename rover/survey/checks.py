@@ -9,12 +9,10 @@ from firmware_bridge.messages.fix import Quality, iso_posix
 from rover.geodesy import itrf
 from rover.survey.doubts import Doubt, Weight, no_number, note, warning
 from rover.survey.independence import one_base, sessions_of
-from rover.survey.methods import CHECKED, a_priori, beyond_rtk
+from rover.survey.methods import a_priori, beyond_rtk
 from rover.survey.records import Occupation
 from rover.survey.rules import Rules, Tolerance
-from rover.survey.verdicts import VERDICTS, Verdict, verdict_of, worst
-
-__all__ = ["CHECKED", "VERDICTS", "Verdict", "a_priori", "verdict_of", "worst"]
+from rover.survey.verdicts import Verdict, verdict_of
 
 _OF_PLACE = ("window_moved", "window_thin", "fix_jumped")
 _HELPED_BY_COMPUTING = frozenset(

@@ -4,23 +4,15 @@ import pytest
 
 from firmware_bridge.messages.rtcm import Xyz
 from rover import Transformer
-from rover.geodesy.frames import Frame
 from rover.geodesy.pack import load_pack
-from rover.survey.evaluation import evaluate
 from rover.survey.fit import Fit, FitPoint
-from rover.survey.marks import Models
-from rover.survey.rules import load_rules
 from rover.survey.source import source_of
 from tests.support.jobs import occupation
 from tests.support.sentences import E, N
+from tests.support.verdicts import point
 
-PACK, RULES = load_pack(), load_rules()
 BRIG = {"e": 2_642_200, "n": 1_129_600}
 BASE = Xyz(4_331_000.0, 568_000.0, 4_633_000.0)
-
-
-def point(*made, fit=None):
-    return evaluate(made, Models(PACK, fit), RULES, RULES.tolerance("PFP3", 3), Frame("lv95", "ln02"), False).points[0]
 
 
 @pytest.mark.parametrize("source", [{"source_epoch": "static"}, {"source_epoch": 1993.0, "source_from_static": True}])
@@ -59,6 +51,6 @@ def test_one_base_is_questioned_unless_it_is_known_to_be_permanent(name, said, v
 @pytest.mark.parametrize(("gnss_epoch", "warned"), [("measurement", True), ("static", False)])
 def test_a_static_base_that_our_caster_moved_is_still_static_to_a_fit(gnss_epoch, warned):
     corners = [FitPoint(str(east), E + east, N + north, 0.01) for east, north in ((-99, -99), (99, -99), (0, 99))]
-    fit = Fit("village", "constant", 0.005, PACK.identity, tuple(corners), gnss_epoch)
+    fit = Fit("village", "constant", 0.005, load_pack().identity, tuple(corners), gnss_epoch)
     found = point(occupation(setup={"source_epoch": 2030.0, "source_from_static": True}), fit=fit)
     assert any(doubt.code == "fit_not_static" for doubt in found.doubts) == warned

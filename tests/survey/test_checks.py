@@ -5,11 +5,10 @@ import numpy as np
 import pytest
 
 from rover import RoverError, Transformer
-from rover.geodesy.frames import Frame
 from rover.geodesy.pack import load_pack
 from rover.survey import rules as rules_module
 from rover.survey.averaging import CORRELATION_SECONDS, variance_factor
-from rover.survey.evaluation import evaluate, marks_of
+from rover.survey.evaluation import marks_of
 from rover.survey.features.designs import Target, deviation, known_design, shaped
 from rover.survey.job_view import next_name
 from rover.survey.known_points import check_on, in_design_frame
@@ -19,20 +18,10 @@ from rover.survey.rules import load_rules
 from tests.support.jobs import occupation
 from tests.support.sentences import BRIG, BRIG_VELOCITY, LN02, NOON, E, N
 from tests.support.tables import reference
+from tests.support.verdicts import outcome, point
 
 MODELS, RULES = Models(load_pack()), load_rules()
 ZIMMERWALD = KnownPoint("Z", E, N, LN02, "ln02", None, "LN02")
-
-
-def point(*occupations, category="PFP3", level=3):
-    return evaluate(occupations, MODELS, RULES, RULES.tolerance(category, level), Frame("lv95", "ln02"), False).points[
-        0
-    ]
-
-
-def outcome(*occupations, **options):
-    assessment = point(*occupations, **options).assessment
-    return assessment.verdict, [finding.code for finding in assessment.findings]
 
 
 def test_two_equal_occupations_give_the_directives_figures():

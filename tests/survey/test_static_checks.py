@@ -8,7 +8,7 @@ import pytest
 from rover.survey.doubts import note
 from rover.survey.methods import CHECKED
 from tests.support.jobs import occupation
-from tests.survey.test_checks import outcome, point
+from tests.support.verdicts import outcome, point
 
 
 def static(at=0.0, lasting=60, sigma=0.012, km=35, up=0.0, doubts=(CHECKED,)):

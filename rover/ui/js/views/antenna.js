@@ -4,6 +4,7 @@ import { h, put } from "../dom.js";
 import { state } from "../state.js";
 import { t } from "../text.js";
 import { button, card, numberField, row, selectField } from "../widgets.js";
+import { save } from "./setup-parts.js";
 
 const TILTS = {
   none: { tilt_compensated: false },
@@ -32,7 +33,7 @@ export function altitudeField(setup) {
   return choice("altitude", ALTITUDES, setup && said);
 }
 
-export function antennaCard(scope, antenna, save) {
+export function antennaCard(scope, antenna) {
   const pole = numberField(`${t("setup.pole")} [m]`, antenna.pole?.toFixed(3), { required: false });
   const offset = numberField(`${t("setup.offset")} [m]`, String(antenna.antenna_offset), { inputmode: "text" });
   const meaning = h("p.soft");
