@@ -2,7 +2,7 @@
 
 import { h, put } from "./dom.js";
 import { state } from "./state.js";
-import { coordinate, doubts, frame, number, t } from "./text.js";
+import { coordinate, doubts, frame, number, splitLabel, t } from "./text.js";
 
 export function readout(scope, classes = "") {
   const [east, north] = ["east", "north"].map((id) => h("span.current", { id }));
@@ -11,7 +11,7 @@ export function readout(scope, classes = "") {
 
   scope.on("position", () => {
     const position = state.position ?? { doubts: [], frame: "" };
-    const [, value = "–", name = position.frame] = position.label?.match(/^(\S+ \S+) (.*)$/) ?? [];
+    const [value = "–", name = position.frame] = splitLabel(position.label);
     put(east, coordinate(position.e));
     put(north, coordinate(position.n));
     put(figure, value);

@@ -52,6 +52,9 @@ export function number(value, decimals = 3) {
   return Number(text) === 0 ? text.replace("-", "") : text.replace("-", "−");
 }
 
+/** A height's full notation as its figure, and its frame with the epoch. Both are undefined if there is no height. */
+export const splitLabel = (label) => label?.match(/^(\S+ \S+) (.*)$/)?.slice(1) ?? [];
+
 export const signed = (value, decimals = 3) => number(value, decimals).replace(/^(?=\d)/, "+");
 export const coordinate = (value) => number(value).replace(/\B(?=(\d{3})+\.)/g, "\u202f");
 /** Rounded up to the minute, so that whoever comes at the time shown is not early. */

@@ -133,6 +133,9 @@ export const facts = (pairs) =>
     pairs.filter(Boolean).map(([name, value]) => [h("dt", {}, name), h("dd", {}, value ?? "–")]),
   );
 
+/** As the remark of a list's line; false if there are none. */
+export const warnings = (texts) => texts.length > 0 && h("b.warn", {}, texts.join(" "));
+
 /** A line of a list: a title and a remark on the left, and the same on the right. */
 export function item([title, remark], [value, valueRemark] = [], onclick = null) {
   const side = (main, small) => h("span", {}, main instanceof Node ? main : h("b", {}, main), h("small", {}, small));

@@ -2,18 +2,20 @@
 
 import { h, redraw } from "../dom.js";
 import { state } from "../state.js";
-import { frame, t } from "../text.js";
-import { item } from "../widgets.js";
+import { frame, splitLabel, t } from "../text.js";
+import { item, warnings } from "../widgets.js";
 import { codeLabel, swatch } from "./codes.js";
 import { select } from "./session.js";
-import { askFor } from "./things.js";
+import { askFor, doubtsOf } from "./things.js";
 
 const MOST = 5;
 
 function line(point) {
-  const [, figure = "–", system] = point.label?.match(/^(\S+ \S+) (.*)$/) ?? [];
+  const [figure = "–", system] = splitLabel(point.label);
   const remark =
-    point.verdict === "accepted" ? codeLabel(point.code) : h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`));
+    point.verdict === "accepted"
+      ? warnings(doubtsOf(point)) || codeLabel(point.code)
+      : h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`));
   return item([h("b", {}, swatch(point.code), point.name), remark], [figure, system && frame(system)], () =>
     select(askFor.point(point)),
   );

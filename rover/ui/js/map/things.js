@@ -2,7 +2,7 @@
 
 import { translated } from "../api.js";
 import { state } from "../state.js";
-import { doubt, has, number, t } from "../text.js";
+import { doubt, has, number, splitLabel, t } from "../text.js";
 import { lineTitle } from "./codes.js";
 import { AREA, POINT, SURFACE } from "./drawing.js";
 import { apart, contains, isClosed, nearestOn, segmentsOf } from "./geometry.js";
@@ -15,14 +15,11 @@ export const layerName = (layer) => (layer.kind && has(`layer.${layer.kind}`) ? 
 export const doubtsOf = (point) =>
   (point.findings ?? point.doubts).filter(({ weight }) => weight !== "note").map(doubt);
 
-/** The height's frame and epoch, as in its label. */
-const systemOf = (point) => point.label?.replace(/^\S+ \S+ /, "") ?? null;
-
 export function spot(point, remark) {
   if (!point) return null;
   const place = point.e == null ? null : [point.e, point.n];
   const { name, h, fit } = point;
-  return { title: name, remark, place, h, system: systemOf(point), fit, doubts: doubtsOf(point), point };
+  return { title: name, remark, place, h, system: splitLabel(point.label)[1], fit, doubts: doubtsOf(point), point };
 }
 
 const FINDERS = {

@@ -2,6 +2,7 @@
 
 import { api, saveFile, send } from "../api.js";
 import { h, put } from "../dom.js";
+import { boundsOf } from "../map/view.js";
 import { loadJob, now, state } from "../state.js";
 import { doubt, doubts, fromClock, language, number, t } from "../text.js";
 import { button, dialog, item, row, table } from "../widgets.js";
@@ -34,13 +35,8 @@ export function networkOverlay(scope, map) {
   function show(points) {
     const places = points.map((point) => point.place).filter(Boolean);
     if (!places.length) return;
-    const [easts, norths] = [0, 1].map((axis) => places.map((place) => place[axis]));
-    map.show([
-      Math.min(...easts) - MARGIN,
-      Math.min(...norths) - MARGIN,
-      Math.max(...easts) + MARGIN,
-      Math.max(...norths) + MARGIN,
-    ]);
+    const [west, south, east, north] = boundsOf(places);
+    map.show([west - MARGIN, south - MARGIN, east + MARGIN, north + MARGIN]);
   }
 
   async function change(method) {
@@ -55,7 +51,8 @@ export function networkOverlay(scope, map) {
     const [worst, { advice, applied }] = [named(network.weakest), network];
     const reach = (plan, height) => `NA ${plan} · NH ${height} cm`;
     const outlook = (part) => (part in worst.reliability ? centimetres(advice.reliability[part]) : "–");
-    const wait = advice && Date.parse(advice.due) > now() && t("network.from", { time: fromClock(Date.parse(advice.due)) });
+    const wait =
+      advice && Date.parse(advice.due) > now() && t("network.from", { time: fromClock(Date.parse(advice.due)) });
     return [
       worst &&
         item(
@@ -65,7 +62,10 @@ export function networkOverlay(scope, map) {
         ),
       advice &&
         item(
-          [t("network.advice", advice), t("network.outlook", { name: worst.name, figures: reach(outlook("plan"), outlook("height")) })],
+          [
+            t("network.advice", advice),
+            t("network.outlook", { name: worst.name, figures: reach(outlook("plan"), outlook("height")) }),
+          ],
           wait ? [wait] : [],
           () => show([named(advice.name)]),
         ),

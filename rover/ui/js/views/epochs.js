@@ -3,11 +3,11 @@ import { heightCurve } from "../charts/curve.js";
 import { upliftMap } from "../charts/uplift.js";
 import { h, put, redraw } from "../dom.js";
 import { state } from "../state.js";
-import { doubt, number, signed, t } from "../text.js";
+import { doubt, number, signed, splitLabel, t } from "../text.js";
 import { card, item } from "../widgets.js";
 
 function line({ name, label, h: height, shift, fix, problem }) {
-  const system = [label?.replace(/^\S+ m /, ""), fix && t(`fix.${fix}`)].filter(Boolean).join(" · ");
+  const system = [splitLabel(label)[1], fix && t(`fix.${fix}`)].filter(Boolean).join(" · ");
   return item(
     [name, problem ? translated(problem) : system || t("epochs.waiting")],
     height == null ? ["–"] : [h("b.current", {}, `${number(height)} m`), `${signed(shift && shift * 1000, 1)} mm`],

@@ -1,6 +1,7 @@
 // What an import would store: the first rows under their columns' roles, and where the points fall.
 
 import { h, svg } from "../dom.js";
+import { boundsOf } from "../map/view.js";
 import { coordinate, distance, frame, number, roundStep, t } from "../text.js";
 import { button, facts, options, table } from "../widgets.js";
 
@@ -39,9 +40,8 @@ const TOWNS = Object.entries({
 const [WIDTH, HEIGHT, MARGIN] = [560, 220, 24];
 
 function bounds(places) {
-  const [east, north] = [0, 1].map((axis) => places.map((place) => place[axis]));
-  const [west, south] = [Math.min(...east), Math.min(...north)];
-  const [across, up] = [Math.max(...east) - west, Math.max(...north) - south];
+  const [west, south, east, north] = boundsOf(places);
+  const [across, up] = [east - west, north - south];
   return { e: west + across / 2, n: south + up / 2, across, up };
 }
 

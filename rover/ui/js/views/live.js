@@ -4,7 +4,7 @@ import { skyPlot } from "../charts/sky.js";
 import { h, put, redraw } from "../dom.js";
 import { readout } from "../readout.js";
 import { chooseHeight, state, wish } from "../state.js";
-import { doubt, frame, has, language, named, number, signed, t } from "../text.js";
+import { doubt, frame, has, language, named, number, signed, splitLabel, t } from "../text.js";
 import { button, card, dialog, facts, item, numberField, segments } from "../widgets.js";
 
 export function live(scope) {
@@ -99,7 +99,7 @@ function allHeights(scope) {
 function heightItem(entry) {
   const remark = entry.height === "chvrf" ? t(`epoch.${entry.choice}`) : entry.height === "ln02" ? t("official") : "";
   const why = entry.h == null ? entry.status : entry.warning;
-  const name = entry.label ? entry.label.replace(/^\S+ m /, "") : entry.frame;
+  const [, name = entry.frame] = splitLabel(entry.label);
   return item(
     [frame(name), [[remark, entry.fit].filter(Boolean).join(" · "), why && h("p.warn", {}, translated(why))]],
     [h("b.current", {}, `${number(entry.h)}\u00a0m`), entry.h != null && `σ\u00a0${number(entry.sigma_h)}\u00a0m`],

@@ -5,18 +5,17 @@ import { showLine } from "../map/line-details.js";
 import { doubtsOf } from "../map/things.js";
 import { state } from "../state.js";
 import { coordinate, frame, moment, signed, t } from "../text.js";
-import { button, card, item, row, searchList, segments } from "../widgets.js";
+import { button, card, item, row, searchList, segments, warnings } from "../widgets.js";
 import { importKnown } from "./job-files.js";
 import { withJob } from "./need-job.js";
 import { restore, showCheck, showKnown, showPoint } from "./point-details.js";
 
 const place = (point) => `${coordinate(point.e)} / ${coordinate(point.n)}`;
-const warnings = (point) => doubtsOf(point).length > 0 && h("b.warn", {}, doubtsOf(point).join(" "));
 
 const LISTS = {
   points: (point) =>
     item(
-      [point.name, (point.verdict === "accepted" && warnings(point)) || point.code],
+      [point.name, (point.verdict === "accepted" && warnings(doubtsOf(point))) || point.code],
       [h(`b.${point.verdict}`, {}, t(`verdict.${point.verdict}`)), point.label && frame(point.label)],
       () => showPoint(point.name),
     ),
@@ -34,7 +33,7 @@ const LISTS = {
     ),
   known: (point) =>
     item(
-      [point.name, warnings(point) || point.code],
+      [point.name, warnings(doubtsOf(point)) || point.code],
       [h("span", {}, place(point)), point.label && frame(point.label)],
       () => showKnown(point),
     ),
