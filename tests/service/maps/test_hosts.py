@@ -1,6 +1,7 @@
 import asyncio
 import ssl
 import time
+from contextlib import closing
 from datetime import UTC, datetime
 
 import imagecodecs
@@ -110,7 +111,8 @@ def test_https_trusts_only_a_known_certificate_for_that_name(started, tmp_path, 
         context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
         authority.issue_cert(name).configure_cert(context)
         url = started(MapServer(tls=context)).url.replace("http://127.0.0.1", "https://localhost")
-        return asyncio.run(bern(Maps(tmp_path, lambda: MapSettings(enabled=True, tiles=url, api=url))))
+        with closing(Maps(tmp_path, lambda: MapSettings(enabled=True, tiles=url, api=url))) as maps:
+            return asyncio.run(bern(maps))
 
     authority, trusting = trustme.CA(), ssl.create_default_context()
     with pytest.raises(UnavailableError):
