@@ -29,6 +29,14 @@ class Edit:
     new: str
 
 
+@dataclass(frozen=True)
+class Added:
+    subject: str
+    count: int
+    name: str | None
+    """If it is only one."""
+
+
 @dataclass
 class Change:
     number: int
@@ -38,8 +46,7 @@ class Change:
     undone: bool
     undoable: bool
     """Version 1 of the store kept too little to undo its changes; they can be mended back."""
-    added: dict[str, int] = field(default_factory=dict)
-    """How many of each subject."""
+    added: list[Added] = field(default_factory=list)
     edits: list[Edit] = field(default_factory=list)
 
 
@@ -47,13 +54,13 @@ def history(database: Database, job: int) -> list[Change]:
     """The oldest first."""
     query = "SELECT id, time, action, undoes, undone, undoable FROM changes WHERE job = ? ORDER BY id"
     changes = {row[0]: Change(*row) for row in database.rows(query, job)}
-    own = "change IN (SELECT id FROM changes WHERE job = ?)"
-    query = f"SELECT change, tbl, count(*) FROM journal WHERE {own} AND old IS NULL GROUP BY change, tbl"
-    for change, subject, count in database.records(lambda r: (changes[r[0]], _SUBJECTS[r[1]][0], r[2]), query, job):
-        change.added[subject] = count
     for table, (subject, title) in _SUBJECTS.items():
-        query = f"SELECT change, row, {title}, old, new FROM journal JOIN {table} ON id = row WHERE tbl = ? AND {own}"
-        for number, edits in database.records(partial(_edits, subject), f"{query} AND old IS NOT NULL", table, job):
+        own = f"journal JOIN {table} ON id = row WHERE tbl = ? AND change IN (SELECT id FROM changes WHERE job = ?)"
+        query = f"SELECT change, count(*), min({title}) FROM {own} AND old IS NULL GROUP BY change"
+        for number, count, name in database.rows(query, table, job):
+            changes[number].added.append(Added(subject, count, name if count == 1 else None))
+        query = f"SELECT change, row, {title}, old, new FROM {own} AND old IS NOT NULL"
+        for number, edits in database.records(partial(_edits, subject), query, table, job):
             changes[number].edits += edits
     return list(changes.values())
 
