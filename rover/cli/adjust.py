@@ -105,7 +105,6 @@ def adjust(
     from rover.survey.network import stored
     from rover.survey.network.settings import Settings
     from rover.survey.rules import load_rules
-    from rover.survey.store import STORE_NAME
 
     if (apply or withdraw) and not job:
         raise RoverError("--apply and --withdraw act on a job: name it with --job.")
@@ -117,7 +116,7 @@ def adjust(
     options = common.read_options(encoding, separator, decimal, date_order, sheet, column)
     inputs, notes = Inputs(files or [], known, places, options, mark or [], campaign or []), list[str]()
     koo = mes and mes.with_suffix(".koo")
-    _check_outputs(output, [residuals, report, mes, koo], [*inputs.paths, common.data_folder(data_dir) / STORE_NAME])
+    _check_outputs([output, residuals], [report, mes, koo], inputs.paths)
     settings = Settings(
         datum.value,
         sessions.value,
@@ -172,13 +171,14 @@ def adjust(
     raise typer.Exit(int(adjustment.rejected))
 
 
-def _check_outputs(points: Path | None, others: list[Path | None], inputs: list[Path]) -> None:
+def _check_outputs(tables: list[Path | None], others: list[Path | None], inputs: list[Path]) -> None:
     """Before anything is written, so that a refusal changes nothing."""
     from rover.formats.output import refuse_overwriting
+    from rover.formats.points.writer import refuse_other_than_csv
 
-    paths = [path for path in (points, *others) if path and str(path) != "-"]
-    if points and points.suffix.lower() in (".xlsx", ".koo", ".gsi", ".xtf", ".geojson", ".dxf", ".gpkg", ".kml"):
-        raise RoverError("The adjusted points are written as CSV. `rover convert` turns that into other formats.")
+    paths = [path for path in (*tables, *others) if path and str(path) != "-"]
+    for table in tables:
+        refuse_other_than_csv(table)
     if len({path.resolve() for path in paths}) < len(paths):
         raise RoverError("Two outputs have the same name. Give each its own.")
     for path in paths:

@@ -43,10 +43,12 @@ def level(
     from rover.formats.levelling.table import level_rows
     from rover.formats.network.csv_rows import csv_bytes
     from rover.formats.output import refuse_overwriting
+    from rover.formats.points.writer import refuse_other_than_csv
     from rover.office.adjust.files import read_files
     from rover.office.adjust.level import check_levelling, levelling_summary
 
     refuse_overwriting(output, files)
+    refuse_other_than_csv(output)
     notes = list[str]()
     found = read_files(
         files, common.read_options(encoding, separator, decimal, date_order, sheet, None), mark or (), notes

@@ -1,19 +1,32 @@
-"""Output files appear whole or not at all, and never in place of an input."""
+"""Output files appear whole or not at all, and never in place of an input or a job store."""
 
 import os
 import secrets
 import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from rover.geodesy.errors import RoverError
+from rover.survey.schema import APPLICATION_ID
 
 
 def refuse_overwriting(output: Path | None, inputs: Iterable[Path | None]) -> None:
-    if output and output.is_file() and any(path and path.exists() and output.samefile(path) for path in inputs):
+    if not (output and output.is_file()):
+        return
+    if any(path and path.exists() and output.samefile(path) for path in inputs):
         raise RoverError(f"{output} is also an input, and would be lost. Give the output another name.")
+    if _is_job_store(output):
+        raise RoverError(f"{output} holds jobs, which would be lost. Give the output another name.")
+
+
+def _is_job_store(path: Path) -> bool:
+    """By SQLite's header, so that backups and other data folders count too."""
+    with suppress(PermissionError), path.open("rb") as file:
+        head = file.read(72)
+        return head.startswith(b"SQLite format 3") and int.from_bytes(head[68:]) == APPLICATION_ID
+    return False
 
 
 @contextmanager

@@ -81,6 +81,13 @@ def format_of(path: Path | None, wanted: str | None) -> str:
     return name if name in WRITERS else "csv"
 
 
+def refuse_other_than_csv(path: Path | None) -> None:
+    """For a table that has no other form."""
+    ending = path.suffix.lower().lstrip(".") if path else ""
+    if ending in {*WRITERS, *_ENDINGS, *_NOT_WRITTEN} - {"csv"}:
+        raise RoverError(f"{path} would be written as CSV: name it so. `rover convert` gives points other formats.")
+
+
 def frame_for(format_name: str, frame: Frame, notes: list[str]) -> Frame:
     """KML and GPX prescribe latitude and longitude. The height system and the epoch stay as they were asked for."""
     if format_name not in ("kml", "gpx") or frame.position == "etrs89":

@@ -1,0 +1,46 @@
+"""What no command may write: over a job store, or CSV under another format's name."""
+
+import pytest
+
+from rover.survey.store import JobStore
+from tests.support.outside import ROOT
+
+EXAMPLES = ROOT / "docs/examples"
+LEVEL = "level", EXAMPLES / "simulated-valley-levelling.csv"
+ADJUST = "adjust", EXAMPLES / "simulated-sessions.csv", "--datum", "free", "--from", "lv95+ln02"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ("convert", EXAMPLES / "simulated-control.csv", "--from", "lv95+ln02", "--to", "lv95+chvrf"),
+        ("fit", EXAMPLES / "simulated-levelling.csv"),
+        ("process", EXAMPLES / "simulated-day.nmea"),
+        ("models", "export-proj"),
+        LEVEL,
+        (*ADJUST, "--report", "report.html"),
+    ],
+    ids=lambda command: command[0],
+)
+def test_no_output_replaces_a_job_store_in_any_folder(rover, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    with JobStore(tmp_path / "other") as store:
+        path = store.path
+    before = path.read_bytes()
+    ran = rover(*command, *["-o"] * (command[0] != "models"), path)
+    assert (ran.code, path.read_bytes()) == (2, before) and "holds jobs" in ran.err
+    assert not (tmp_path / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        ((*LEVEL, "-o"), "a.xlsx"),
+        ((*ADJUST, "-o"), "a.shp"),
+        ((*ADJUST, "-o"), "a.GPX"),
+        ((*ADJUST, "--residuals"), "a.xlsx"),
+    ],
+)
+def test_a_table_is_not_written_under_another_format_s_name(rover, tmp_path, command, name):
+    ran = rover(*command, tmp_path / name)
+    assert ran.code == 2 and "as CSV" in ran.err and not (tmp_path / name).exists()
