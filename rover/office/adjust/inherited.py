@@ -7,7 +7,7 @@ import numpy as np
 
 from rover.adjustment.least_squares import Solution
 from rover.adjustment.normals import batches
-from rover.adjustment.observations import SPACE
+from rover.adjustment.observations import SPACE, HeightDifference, Observation
 from rover.survey.doubts import Doubt, Weight, warning, weighing
 from rover.survey.network.result import AdjustedPoint, Adjustment
 
@@ -26,6 +26,15 @@ def hand_down(adjustment: Adjustment, doubts: Mapping[str, Sequence[Doubt]]) -> 
         _mark(analysis.final.solution, warnings, points)
 
 
+def _signs(observations: Sequence[Observation]) -> list[float]:
+    """A run back has the error of the run forward with the other sign. With the same, the two would cancel."""
+    first: dict[frozenset[str], tuple[str, ...]] = {}
+    return [
+        -1.0 if isinstance(o, HeightDifference) and first.setdefault(frozenset(o.points), o.points) != o.points else 1.0
+        for o in observations
+    ]
+
+
 def _mark(solution: Solution, warnings: Mapping[str, Sequence[Doubt]], points: dict[str, AdjustedPoint]) -> None:
     """The observations that share a doubt are taken to share its error, which a session's translation may take up."""
     observations, unknowns = solution.network.observations, list(solution.columns)
@@ -37,7 +46,7 @@ def _mark(solution: Solution, warnings: Mapping[str, Sequence[Doubt]], points: d
     for batch in batches(len(groups), len(observations)):
         errors = np.zeros((len(observations), len(groups[batch])))
         for column, (_, members) in enumerate(groups[batch]):
-            errors[members, column] = 1.0
+            errors[members, column] = _signs([observations[at] for at in members])
         shifts = solution.cofactors @ (solution.weighted_design.T @ errors)
         for (doubt, members), taken in zip(groups[batch], np.abs(shifts.T) > _SHARE, strict=True):
             source = "/".join(observations[members[0]].points)

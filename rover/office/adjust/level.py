@@ -8,6 +8,7 @@ from dataclasses import replace
 from rover.adjustment.loops import GRADES, Closure, Grade, Run, loops, repeated_sections, sigma_of_kilometre
 from rover.formats.catalogue import Words
 from rover.formats.levelling.line import LevelledLine, Levelling
+from rover.formats.wording import text_of, warning_text
 from rover.survey.doubts import Doubt, warning
 
 # Over a longer time the ground moves, and two runs need not agree.
@@ -38,6 +39,18 @@ def check_levelling(lines: Sequence[LevelledLine], grade: str) -> Levelling:
                 found[at].append(warning("level_sigma", mm=_mm(sigma), limit=_mm(limit)))
     checked = [replace(line, doubts=(*line.doubts, *found[at])) for at, line in enumerate(lines)]
     return Levelling(grade, checked, sections, closed, *sigmas)
+
+
+def with_section_checks(lines: Sequence[LevelledLine], grade: str) -> list[LevelledLine]:
+    """Forward against back alone. Loops need gravity, and an adjustment's own test finds those that fail."""
+    checked = list(lines)
+    for members in _campaigns(lines):
+        for section in _closures(repeated_sections, lines, members, GRADES[grade]):
+            for at in section.runs if section.fails else ():
+                doubt = warning("level_section", **_figures(section))
+                if text_of(doubt) not in (warning_text(lines[at].doubts) or ""):  # as in the table of `rover level`
+                    checked[at] = replace(lines[at], doubts=(*lines[at].doubts, doubt))
+    return checked
 
 
 def _closures(

@@ -30,6 +30,7 @@ from rover.geodesy.frames import SWISS_RANGES
 from rover.geodesy.pack import ModelPack
 from rover.office.adjust.gravity import NORMAL_HEIGHTS, with_gravity
 from rover.office.adjust.kinematic import dated, with_velocities
+from rover.office.adjust.level import with_section_checks
 from rover.office.adjust.weights import weighted
 from rover.survey.doubts import Doubt
 from rover.survey.network.result import label_of
@@ -109,7 +110,9 @@ def prepare(
     if frame.system in NORMAL_HEIGHTS:
         measured = {point.name: point.g for point in points if not math.isnan(point.g)}
         results = with_gravity(results, start, measured, frame.system, pack)
-    doubts = found.doubts | {line.origin: list(line.doubts) for line in found.lines}
+    used = set() if settings.planned else {o.origin for o in observations}
+    checked = with_section_checks([line for line in found.lines if line.origin in used], settings.grade)
+    doubts = found.doubts | {line.origin: list(line.doubts) for line in (*found.lines, *checked)}
     pairs = list(zip(observations, results, strict=True))
     epochs = [line.epoch for line in found.lines if line.epoch > 0]
     return Prepared(pairs, start, earth, control, doubts, unusable, outside, epochs, [point.name for point in known])

@@ -107,3 +107,31 @@ def test_a_line_that_climbs_more_than_its_length_is_asked_about_kilometres(rover
     assert ["in km" in row["warning"] for row in rover("level", lines).rows] == [True, False, False]
     points = rover("adjust", lines, "--known", file("name,h\nK,500\n", "known.csv"), "--from", "lv95+ln02").rows
     assert [row["name"] for row in points if "in km" in row["warning"]] == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("table", "asked"),
+    [
+        ("length\nK,A,0.3,1.2\nA,B,-0.1,4.8", "AB"),
+        ("length\nK,A,35,1.2\nA,B,-0.1,24.8", "AB"),
+        ("length,setups\nK,A,0.3,12.4,140\nA,B,-0.1,0.9,12", "AB"),
+        ("length\nK,A,0.3,1200\nA,B,-0.1,0.8", "B"),
+        ("length [km]\nK,A,0.3,1.2\nA,B,-0.1,4.8", ""),
+        ("length\nK,A,0.3,6\nA,B,-0.1,42", ""),
+        ("length,setups\nK,A,0.3,6,1\nA,B,-0.1,8,1", ""),
+    ],
+)
+def test_lengths_too_short_for_metres_are_asked_about_kilometres(rover, file, table, asked):
+    rows = rover("level", file(f"from,to,dh,{table}\n")).rows
+    assert "".join(row["to"] for row in rows if "in km" in row["warning"]) == asked
+
+
+def test_runs_that_disagree_warn_the_adjusted_points_until_one_is_left_out(rover, file, tmp_path):
+    """3 mm over 4 km is within the adjustment's own test, but 2 mm is allowed."""
+    lines = file("from,to,dh,length,setups\nK,A,1,4000,16\nA,K,-1.003,4000,16\nA,B,1,900,9\nK,C,1,900,9\n", "a.csv")
+    known = "--known", file("name,h\nK,500\n", "known.csv"), "--from", "lv95+ln02"
+    raw = {row["name"]: row["warning"] for row in rover("adjust", lines, *known).rows}
+    assert raw["A"].count("differ by 3.00 mm") == 1 and "K/A" in raw["B"] and "K/A" not in raw["C"] and not raw["K"]
+    rover("level", lines, "-o", tmp_path / "checked.csv")
+    assert {row["name"]: row["warning"] for row in rover("adjust", tmp_path / "checked.csv", *known).rows} == raw
+    assert "differ by" not in rover("adjust", lines, *known, "--exclude", "a.csv:3").out
