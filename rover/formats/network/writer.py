@@ -16,13 +16,13 @@ from rover.survey.network.result import Adjustment, kind_of
 
 def point_rows(adjustment: Adjustment) -> Iterator[list[str]]:
     """With the header. Lengths are in metres and bearings in gon, and velocities in mm/yr."""
-    moves = adjustment.settings.epoch is not None
+    moves, frame, nothing = adjustment.settings.epoch is not None, adjustment.frame, Axes(math.nan)
     yield [
         *("name", "e", "n", "h", "sigma_position", "sigma_h", "na", "nh", "verdict", "role"),
         *(("velocity", "sigma_velocity", "movement") if moves else ()),
         *("sigma_minor", "sigma_bearing", "nb", "na_bearing", "frame", "epoch", "status", "warning"),
+        *(["fit"] if frame.fit else []),
     ]
-    frame, nothing = adjustment.frame, Axes(math.nan)
     for point in adjustment.points:
         plan = point.quality.get("plan")
         ellipse, rectangle = (plan.sigma, plan.reliability) if plan else (nothing, nothing)
@@ -36,7 +36,8 @@ def point_rows(adjustment: Adjustment) -> Iterator[list[str]]:
                 else ()
             ),
             *(text for axes in (ellipse, rectangle) for text in (number_text(axes.b, 6), _bearing(axes))),
-            *(frame.name, epoch_text(frame.epoch), status_text(point.doubts), warning_text(point.doubts) or ""),
+            *(frame.name, epoch_text(point.epoch), status_text(point.doubts), warning_text(point.doubts) or ""),
+            *([frame.fit] if frame.fit else []),
         ]
 
 

@@ -7,6 +7,7 @@ from dataclasses import asdict
 
 from rover.adjustment.observations import HEIGHT
 from rover.geodesy.errors import RoverError
+from rover.geodesy.frames import CHVRF_HEIGHTS
 from rover.geodesy.transformer import Transformer
 from rover.office.adjust.job import JobNetwork
 from rover.survey.job_view import JobView
@@ -37,6 +38,7 @@ def apply(network: JobNetwork, view: JobView, store: JobStore, files: Sequence[s
     # One occupation stands for each point, and one with a height is preferred.
     used = [o for session in network.sessions.values() for visit in session for o in visit if o.purpose == "measure"]
     standing = {o.name: o for o in sorted(used, key=lambda o: not math.isnan(network.each[o.request][2]))}
+    is_static = network.frame.height not in CHVRF_HEIGHTS and not adjustment.frame.fit
     to_degrees, points = Transformer("lv95", "etrs89", models=view.models.pack), {}
     for point in adjustment.points:
         if point.name not in standing or "e" not in point.coordinates:
@@ -50,16 +52,18 @@ def apply(network: JobNetwork, view: JobView, store: JobStore, files: Sequence[s
             figures[f"sigma_{suffix}"] = finite(point.sigma(part))
             figures[f"reliability_{suffix}"] = finite(point.reliability(part))
             figures[f"residual_{suffix}"] = largest_w.get((point.name, part == "height"))
+        tied = point.name not in network.untied
         points[point.name] = StoredPoint(
             o.request,
             o.lat + float(both.lat[1] - both.lat[0]),
             o.lon + float(both.lon[1] - both.lon[0]),
             o.h_reported + (new["h"] - h if has_height else 0.0),
             has_height,
-            point.name not in network.untied,
+            tied,
             figures,
             point.verdict,
             point.doubts,
+            finite(point.epoch) if tied and has_height and is_static else None,
         )
     inputs = fingerprint(view.job, view.occupations, view.known, view.models, view.rules)
     protocol = asdict(adjustment.settings) | {"files": list(files)}

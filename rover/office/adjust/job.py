@@ -44,7 +44,8 @@ def job_frame(view: JobView, chosen: HeightFrame | None) -> tuple[Frame, HeightF
     frame = target_of(view.job.settings.choice)[0]
     if chosen:
         frame = Frame("lv95", str(chosen.system), None if math.isnan(chosen.epoch) else chosen.epoch)
-    return frame, named_frame(frame, view.models.pack)
+    fit = view.models.fit if frame.height == "ln02" else None
+    return frame, replace(named_frame(frame, view.models.pack), fit=fit.name if fit else None)
 
 
 def adjust_job(
@@ -60,17 +61,18 @@ def adjust_job(
     means = _means(view, frame)
     fixed = _counting(view, means)
     visits, rows = visits_of(fixed, view.models, frame, False)
-    each, doubts = {}, {}
-    for o, visit, (e, n, h, *_) in zip(fixed, visits, rows, strict=True):
+    each, doubts, epochs = {}, {}, {}
+    for o, visit, (e, n, h, epoch, _) in zip(fixed, visits, rows, strict=True):
         has_height = o.setup.reaches_ground and not weighing(Weight.NO_NUMBER, visit.doubts)
         each[o.request], doubts[o.request] = [e, n, h if has_height else math.nan], visit.doubts
+        epochs[origin_of(o)] = epoch
     placed = [o for o in fixed if not math.isnan(each[o.request][0])]
     if not placed:
         raise RoverError(f"The job {view.job.name!r} has no RTK-fixed occupation with a position to adjust.")
     grouped = sessions_of(placed, view.rules.seconds_between_occupations)
     sessions = {f"J{number}" if further else str(number): session for number, session in enumerate(grouped, 1)}
 
-    found = Measurements()
+    found = Measurements(epochs=epochs)
     for name, session in sessions.items():
         for visit_made in session:
             _observe(found, name, visit_made, each, view)
@@ -148,17 +150,17 @@ def _control(known: KnownPoint, frame: Frame, heights: HeightFrame, view: JobVie
     if known.h is None:
         return point
     point = replace(point, h=known.h, sigma_h=known.sigma_h or math.nan)
-    has_epoch = known.height in CHVRF_HEIGHTS
-    source = Frame("lv95", known.height, known.epoch if has_epoch else None)
+    source = Frame("lv95", known.height, known.epoch)
     if known.frame.startswith("LN02") and frame.height == "ln02":
-        return point
+        return point if heights.fit or known.epoch is None else replace(point, epoch=known.epoch)
     h = sigma = math.nan
-    if not has_epoch or known.frame == source.height_name(models.pack.name):
+    if known.height not in CHVRF_HEIGHTS or known.frame == source.height_name(models.pack.name):
         fit = models.fit if "ln02" in (known.height, frame.height) and known.fit != "" else None
         result = Transformer(source, frame, models=models.pack, fit=fit).transform(
             e=[known.e], n=[known.n], h=[known.h]
         )
         h, sigma = float(result.h[0]), float(result.sigma_h[0])
+        point = replace(point, epoch=float(result.epoch[0]))
     if math.isnan(h):
         return replace(point, h=h, doubts=(*point.doubts, warning("known_height_unused", frame=known.frame)))
     converted = [warning("known_converted", frame=known.frame, cm=round(sigma * 100, 1))]

@@ -13,6 +13,7 @@ from rover.formats.network.measurements import Measurements
 from rover.geodesy.errors import RoverError
 from rover.geodesy.pack import ModelPack
 from rover.office.adjust.blame import blame
+from rover.office.adjust.epochs import date_heights
 from rover.office.adjust.inherited import hand_down
 from rover.office.adjust.kinematic import take_velocities
 from rover.office.adjust.prepare import Prepared, parts_of, prepare
@@ -59,6 +60,7 @@ def adjust_network(
             adjustment.findings.extend(blame(analysis, parts, points, residuals, rules))
     for point in points.values():
         _complete(point, prepared, settings)
+    date_heights(adjustment, found.epochs)
     if settings.epoch is not None:
         take_velocities(adjustment, prepared.control)
     for point in points.values():

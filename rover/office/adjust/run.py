@@ -1,5 +1,6 @@
 """`rover adjust` from its inputs to the contents of its files."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -84,10 +85,10 @@ def run_on_files(
     heights = height_frame(frame, pack)
     found, known, places = inputs.read(heights, pack, notes)
     settings = replace(settings, planned=settings.planned or is_planned(found))
+    stated = parse_frame(frame).epoch if heights.system else None
     if settings.epoch is None:
-        known = _aligned(found, known, heights, pack)
+        known = _aligned(found, known, stated, heights, pack)
     else:
-        stated = parse_frame(frame).epoch if heights.system else None
         known = [by_own_velocity(point, stated, settings.epoch) for point in known]
         heights = replace(heights, epoch=settings.epoch)
     adjustment = adjust_network(found, known, places, heights, settings, rules, pack)
@@ -101,19 +102,23 @@ def run_on_job(
     chosen = height_frame(frame, view.models.pack) if frame else None
     heights = job_frame(view, chosen)[1]
     found, known, places = inputs.read(heights, view.models.pack, notes)
-    known = _aligned(found, known, heights, view.models.pack)
+    known = _aligned(found, known, parse_frame(frame).epoch if frame else None, heights, view.models.pack)
     network = adjust_job(view, settings, chosen, found if inputs.observations else None, known, places)
     return network, inputs.completing(job_context(view, network), found, network.adjustment)
 
 
-def _aligned(found: Measurements, known: list[GivenPoint], frame: HeightFrame, pack: ModelPack) -> list[GivenPoint]:
+def _aligned(
+    found: Measurements, known: list[GivenPoint], stated: float | None, frame: HeightFrame, pack: ModelPack
+) -> list[GivenPoint]:
+    """`stated` is the epoch of a known height whose row has none."""
+    known = [replace(point, epoch=stated) if stated and math.isnan(point.epoch) else point for point in known]
     align_heights(found, frame, pack)
     return [at_frame_epoch(point, frame, pack) for point in known]
 
 
 def job_context(view: JobView, network: JobNetwork) -> Context:
-    settings, fit = view.job.settings, view.models.fit if network.frame.height == "ln02" else None
-    facts = {"job.operator": settings.operator, "job.equipment": settings.equipment, "job.fit": fit.name if fit else ""}
+    settings, fit = view.job.settings, network.adjustment.frame.fit
+    facts = {"job.operator": settings.operator, "job.equipment": settings.equipment, "job.fit": fit or ""}
     origins = {occupation.origin for occupation in view.occupations}
     notices = [f"report.{origin}" for origin in ("simulated", "replay") if origin in origins]
     return Context(view.job.name, facts=facts | {"report.pack": view.models.pack.identity}, notices=notices)

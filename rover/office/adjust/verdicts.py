@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 
 from rover.adjustment.observations import HeightDifference
+from rover.office.adjust.epochs import STILL_YEARS
 from rover.office.adjust.prepare import Prepared
 from rover.survey.doubts import Doubt, Weight, note, warning
 from rover.survey.network.result import AdjustedPoint, Adjustment, Finding, label_of
@@ -12,7 +13,6 @@ from rover.survey.rules import Rules
 
 # Gravity changes a levelled climb by up to a ten-thousandth, so below these metres it does not matter.
 _FLAT = 3.0
-_STILL_YEARS = 2.0
 
 
 def against_tolerances(point: AdjustedPoint, rules: Rules) -> None:
@@ -102,7 +102,7 @@ def _without_gravity(adjustment: Adjustment) -> list[Finding]:
 
 def _over_years(adjustment: Adjustment, prepared: Prepared) -> list[Finding]:
     epochs = prepared.levelling_epochs
-    if adjustment.settings.epoch is not None or not epochs or max(epochs) - min(epochs) <= _STILL_YEARS:
+    if adjustment.settings.epoch is not None or not epochs or max(epochs) - min(epochs) <= STILL_YEARS:
         return []
     return [
         _on_all_heights(

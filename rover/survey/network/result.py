@@ -30,6 +30,8 @@ class AdjustedPoint:
     quality: dict[str, Quality] = field(default_factory=dict)
     """These three by "plan" and "height", as far as it was observed in them."""
     coordinates: dict[str, float] = field(default_factory=dict)
+    epoch: float = math.nan
+    """Of its height."""
     velocity: float = math.nan
     sigma_velocity: float = math.nan
     """In metres a year."""

@@ -44,6 +44,8 @@ class HeightFrame:
     name: str
     epoch: float = math.nan
     provisional: bool = False
+    fit: str | None = None
+    """The local fit that a job's LN02 heights went through."""
 
 
 @dataclass(frozen=True)

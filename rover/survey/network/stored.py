@@ -7,6 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from rover.geodesy.epochs import decimal_years
+from rover.geodesy.frames import Frame
+from rover.geodesy.transformer import Transformer
 from rover.survey.documents import Documents
 from rover.survey.doubts import Doubt, Weight, note, warning, weighing
 from rover.survey.evaluation import Point, Register, visits_of
@@ -35,6 +40,8 @@ class StoredPoint:
     """The Assessment's sigmas, reliabilities and residuals."""
     verdict: Verdict
     doubts: list[Doubt]
+    epoch: float | None = None
+    """That of the known heights, where it rests on them in a system that does not move heights in time."""
 
 
 @dataclass(frozen=True)
@@ -103,9 +110,28 @@ def adjusted(
         if o.request == entry.request
     }
     visits, rows = visits_of(list(corrected.values()), models, register.frame, at_measurement)
+    dated = {name: o for name, o in corrected.items() if stored.points[name].epoch is not None}
+    converted = _from_known_epoch(dated, stored, models, register.frame, at_measurement) if dated else {}
     for name, visit, row in zip(corrected, visits, rows, strict=True):
-        points[name] = _replaced(points[name], stored, register, row, visit.doubts)
+        points[name] = _replaced(points[name], stored, register, converted.get(name, row), visit.doubts)
     return replace(register, points=list(points.values()))
+
+
+def _from_known_epoch(
+    corrected: dict[str, Occupation], stored: StoredAdjustment, models: Models, frame: Frame, at_measurement: bool
+) -> dict[str, list[float]]:
+    """As the known heights themselves would convert: the adjustment has taken out the uplift since their epoch."""
+    own, made = Frame("lv95", stored.height), list(corrected.values())
+    e, n, h, *_ = np.transpose(visits_of(made, Models(models.pack), own, False)[1])
+    result = Transformer(own, frame, models=models.pack, fit=models.fit if frame.height == "ln02" else None).transform(
+        e=e,
+        n=n,
+        h=h,
+        epoch=np.array([stored.points[name].epoch for name in corrected]),
+        to_epoch=decimal_years(np.array([o.start for o in made])) if at_measurement else None,
+    )
+    rows = np.column_stack([*(getattr(result, name) for name in frame.columns), result.epoch, result.sigma_h])
+    return dict(zip(corrected, rows.tolist(), strict=True))
 
 
 def _stale(point: Point) -> Point:
