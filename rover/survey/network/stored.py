@@ -152,7 +152,8 @@ def _replaced(
     new_doubts = [doubt for doubt in dict.fromkeys((*of_frame, *of_mean)) if doubt not in entry.doubts]
     verdict = worst([entry.verdict, verdict_of(new_doubts)])
     findings = [note("adjusted"), *entry.doubts, *converted, *new_doubts]
-    sigma_h = math.hypot(entry.figures["sigma_h"] or 0.0, 0.0 if entry.tied and same_system else sigma_models)
+    is_without_models = entry.tied and same_system and entry.epoch is None  # else sigma_models is of the way from there
+    sigma_h = math.hypot(entry.figures["sigma_h"] or 0.0, 0.0 if is_without_models else sigma_models)
     if not entry.has_height or math.isnan(third):
         third = sigma_h = math.nan
         first, second = (math.nan, math.nan) if register.frame.is_geocentric else (first, second)
