@@ -62,8 +62,10 @@ def _read(
         return Measurements(lines=[line for book in books for line in book.lines(marks)])
     table = Table(file, name, options, notes)
     if table.has(level_table.COLUMNS):
+        table.check_units()
         return Measurements(lines=level_table.read_level_table(table))
     if table.has(gnss.COLUMNS):
+        table.check_units()
         if height:
             table.choose_heights(height)
         return gnss.read_sessions(table)

@@ -9,12 +9,14 @@ from rover.formats.columns import unguarded
 from rover.formats.frame_names import PHYSICAL
 from rover.formats.points.blocks import Row, rows_of
 from rover.formats.points.dates import date_order_of, read_epoch
-from rover.formats.points.headers import read_network_header
+from rover.formats.points.headers import read_network_header, words_of
 from rover.formats.points.height_column import systems_of
 from rover.formats.points.numbers import METRES_UP, CellError, Range, Spelling, is_missing, is_number
 from rover.formats.points.options import ReadOptions
 from rover.formats.points.sheet import label_of
+from rover.formats.points.statements import OF_THE_HEIGHTS_UNIT
 from rover.formats.points.table import open_table
+from rover.formats.points.vocabulary import UNITS
 from rover.formats.wording import OK
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import Frame
@@ -25,6 +27,7 @@ _SIZES = {"e": _ACROSS, "n": _ACROSS, "h": METRES_UP, "dh": Range(0, 5000), "len
 _SIZES |= {"sigma": _SMALL, "sigma_position": _SMALL, "sigma_h": _SMALL, "setups": Range(0, 1e4), "g": Range(9e5, 1e6)}
 _SIZES |= {"velocity": _SMALL, "sigma_velocity": _SMALL}
 _HEADER_WITHIN = 30
+_UNIT_IN_A_REMARK = re.compile(r"(?:\b[ie]n |[\[(])([cdmk]m|ft|feet)\b(?! ?/| ?\d)", re.IGNORECASE)
 
 
 def _known_columns(cells: list[str]) -> int:
@@ -95,6 +98,15 @@ class Table:
 
     def has(self, roles: Sequence[str]) -> bool:
         return all(role in self._columns for role in roles)
+
+    def check_units(self) -> None:
+        """Only a header gives a column its unit. One that is named elsewhere may be any column's."""
+        columns = [at for at, cell in enumerate(self.header) if OF_THE_HEIGHTS_UNIT.fullmatch("".join(words_of(cell)))]
+        named = [unit for remark in self.remarks for unit in _UNIT_IN_A_REMARK.findall(remark)]
+        named += [self._cell(row, column) for column in columns for row in self.rows]
+        scales = {1.0, *(header.scale for header in self._headers)}
+        if unit := next((unit for unit in named if UNITS.get(unit.lower(), 1.0) not in scales), None):
+            raise RoverError(f"The file speaks of {unit}. Put the unit into the header of its column, as [{unit}].")
 
     def choose_heights(self, system: str) -> None:
         """Of several columns of heights, that whose header names this system. One that names another will not do."""

@@ -135,3 +135,18 @@ def test_runs_that_disagree_warn_the_adjusted_points_until_one_is_left_out(rover
     rover("level", lines, "-o", tmp_path / "checked.csv")
     assert {row["name"]: row["warning"] for row in rover("adjust", tmp_path / "checked.csv", *known).rows} == raw
     assert "differ by" not in rover("adjust", lines, *known, "--exclude", "a.csv:3").out
+
+
+@pytest.mark.parametrize(
+    ("table", "refused"),
+    [
+        ("# dh in mm\nfrom,to,dh,length\nA,B,234.5,1200", True),
+        ("Dénivelées en cm\nfrom,to,dh,length\nA,B,23.45,1200", True),
+        ("from,to,dh,length,Einheit\nA,B,234.5,1200,mm", True),
+        ("# dh in mm\nfrom,to,dh [mm],length\nA,B,234.5,1200", False),
+        ("Limit 3 mm\nfrom,to,dh,length,unit\nA,B,0.2345,1200,m", False),
+    ],
+)
+def test_a_unit_that_only_a_title_or_a_cell_names_is_not_passed_over(rover, file, table, refused):
+    ran = rover("level", file(table))
+    assert ("into the header" in ran.err, [row["dh"] for row in ran.rows]) == (refused, ["0.234500"] * (not refused))
