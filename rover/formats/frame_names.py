@@ -41,7 +41,7 @@ _HEIGHTS = {
     _LHN95_NORMAL: _word("LH9N"),
     _LHN95: _word(rf"(?:LHN|RAN)[ _-]?95|LH95|Landes{_HOEHE}netz 1995|EPSG\W+5729"),
     _ELLIPSOIDAL: _word(
-        rf"ellipsoid(?:al|ische?n?)? *(?:{_HOEHE}|heights?)|ellip?s?so[iï]d(?:al|ales?|isch|ica|iche|ali)"
+        rf"ellipsoid(?:al|ische?n?)? *(?:{_HOEHE}|heights?)|ellip?s?so[iï]d(?:al|ales?|isch|ic[aoi]|iche|ali)"
     ),
     _ABOVE_THE_SEA: _word(
         rf"{ABOVE_THE_GEOID}|orth?om[eé]tri\w+|(?:Meeres|Gebrauchs|Landes){_HOEHE}|(?:m ?)?{_UE}ber Meer"

@@ -254,3 +254,42 @@ def test_a_column_that_gives_the_heights_another_unit_withholds_them(rover, file
 def test_the_unit_of_another_column_says_nothing_of_the_heights(rover, file):
     ran = rover(*TO_LHN95, file(f"E;N;H;Antenna height units;Diameter unit\n{PLACE};{LN02};ft;mm\n"))
     assert ran.code == 0 and heights(ran) == [close(LHN95)]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("No,E,N,H LN02,Code", "No,E,N,H LHN95,Code"),
+        ("No,E,N,H,Code", "No,E,N,Code,H"),
+        ("No,E,N,H,Code", "No,E,N,H [ft],Code"),
+        ("No,E,N,H,Code", "Nr,Ost,Nord,Sohle,Deckel"),
+        ("No,E,N,H LN02,Code", ",,,ellipsoidisch,"),
+    ],
+)
+def test_files_that_were_joined_are_not_read_under_the_first_one_s_header(rover, file, first, second):
+    joined = file(f"{first}\n1,2642200,1129600,678.4,300\n{second}\n2,2642200,1129600,300,678.6\n")
+    ran = rover("convert", "--from", "lv95+ln02", "--to", "lv95+lhn95", joined)
+    assert (ran.code, ran.out) == (2, "")
+
+
+def test_a_header_may_come_again_in_other_words(rover, file):
+    joined = file("No,E,N,H\n1,2642200,1129600,678.4\nPunkt,Ost,Nord,Höhe\n2,2642200,1129600,678.4\n")
+    ran = rover("convert", "--from", "lv95+ln02", "--to", "lv95+lhn95", joined)
+    assert ran.code == 0 and [row["h"] for row in ran.rows] == ["678.5973"] * 2
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "column", "said"),
+    [
+        ("Sistema altimetrico", "ellissoidico", "status", "ellipsoidal and not LN02"),
+        ("Vt Prec", "0.8", "sigma_h", "0.8002"),
+        ("Précision alti", "0.8", "sigma_h", "0.8002"),
+        *(
+            ("Lösung", cell, "warning", "No fixed solution")
+            for cell in ("Code", "Code-Lösung", "nicht fixiert", "non fixé", "Solution flottante", "differenziale")
+        ),
+    ],
+)
+def test_further_words_by_which_a_file_doubts_its_heights(rover, file, header, cell, column, said):
+    path = file(f"No,E,N,H,{header}\n1,2642200,1129600,678.4,{cell}\n")
+    assert said in rover("convert", "--from", "lv95+ln02", "--to", "lv95+lhn95", path).rows[0][column]

@@ -65,6 +65,7 @@ class PointReader:
         self.sample = [list(map(unguarded, cells)) for cells in Ragged(range(len(data)), data).columns(len(self.names))]
         """The first rows, by column."""
         self._header = head.sample[shape.titles][1] if shape.has_header else None
+        self._first_point = next((line for line, cells in head.data if any(map(is_number, cells))), 0)
 
         self.testimony = Testimony(layout, self.sample, frame, options.columns)
         self._statements = Statements(layout, self.sample, self.testimony, frame, chvrf_name, options.columns)
@@ -160,7 +161,9 @@ class PointReader:
         read = {role: self.values.coordinate(columns, role) for role in placing}
         numbers = {role: values for role, (values, _) in read.items()}
         unplaced = np.flatnonzero(np.isnan(numbers[placing[0]] + numbers[placing[1]])).tolist()
-        if no_points := {index for index in unplaced if self._is_no_point(block.row(index), comments)}:
+        if no_points := {
+            index for index in unplaced if self._is_no_point(block.lines[index], block.row(index), comments)
+        }:
             kept = [index for index in range(count) if index not in no_points]
             rest = Ragged([block.lines[index] for index in kept], [block.row(index) for index in kept])
             return self._batch(rest, comments) if kept else None
@@ -209,7 +212,7 @@ class PointReader:
                 )
         return problems
 
-    def _is_no_point(self, row: list[str], comments: list[str]) -> bool:
+    def _is_no_point(self, line: int, row: list[str], comments: list[str]) -> bool:
         """An empty row, a comment, a row of units, or the header once more."""
         if row == self._header or all(_UNIT.fullmatch(cell.strip()) for cell in row):
             return True
@@ -217,7 +220,9 @@ class PointReader:
         if any(map(is_number, coordinates)):
             return False
         if not row[0].lstrip().startswith(("#", "//")):
-            return self._describes_the_height(row)
+            return (
+                line > self._first_point and self._statements.check_header(line, row)
+            ) or self._describes_the_height(row)
         self._statements.check_title(text := " ".join(row).strip())
         comments[:] = comments or [text]
         return True

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from rover.formats.cells import grouped
 from rover.formats.frame_names import (
@@ -12,7 +13,7 @@ from rover.formats.frame_names import (
     other_heights,
     planes_named,
 )
-from rover.formats.points.headers import words_of
+from rover.formats.points.headers import names_a_pair, read_headers, words_of
 from rover.formats.points.layout import Layout
 from rover.formats.points.row_doubts import RowDoubts, unreadable
 from rover.formats.points.testimony import Testimony
@@ -24,7 +25,7 @@ Columns = Sequence[Sequence[str]]
 
 _REMEDY = "correct the frame, or use --column frame="
 _UNIT_REMEDY = "convert it to metres, or use --column frame="
-_OF_THE_HEIGHTS_UNIT = re.compile(
+OF_THE_HEIGHTS_UNIT = re.compile(
     r"(h|z|height|elevation|altitude|vertical|linear|distance|ho?e?hen)?(units?|einheit|unites?|unita)"
 )
 _NOT_METRES = re.compile(r"\b(ft|feet|foot|ftus|usft|[cdmk]m)\b", re.IGNORECASE)
@@ -58,7 +59,7 @@ class Statements:
         self._units = [
             at
             for at, name in enumerate(names)
-            if "h" in roles and self._is_believed and _OF_THE_HEIGHTS_UNIT.fullmatch("".join(words_of(name)))
+            if "h" in roles and self._is_believed and OF_THE_HEIGHTS_UNIT.fullmatch("".join(words_of(name)))
         ]
         if "h" in roles and self._is_believed and headers[roles["h"]].scale != 1:
             raise RoverError(f"In its title or heading, {_other_unit(names[roles['h']])}: {_UNIT_REMEDY}")
@@ -88,8 +89,25 @@ class Statements:
     def check_heading(self, cell: str) -> bool:
         """Whether it names a height system, which must then be ours."""
         if names_one := bool(heights_named(cell, self._chvrf_name)):
+            said = other_heights(cell, self._expected, self._chvrf_name)
+            self._refuse(said and f"the file says its height is {said} and not {self._expected}")
             self.check_title(cell)
         return names_one
+
+    def check_header(self, line: int, row: Sequence[str]) -> bool:
+        """Whether it is the header of a further file that was joined on. Its columns must mean what the first's do."""
+        headers, layout = read_headers(row), self._layout
+        if not names_a_pair(headers):
+            return False
+        for at in layout.roles.values():
+            first = layout.headers[at]
+            is_alike = at < len(row) and first.role and replace(headers[at], is_weak=first.is_weak) == first
+            if not (is_alike or words_of("".join(row[at : at + 1])) == words_of(layout.names[at])):
+                raise RoverError(
+                    f"Line {line} is a second header, with another column in place of {layout.names[at]!r}. "
+                    "Keep each table in a file of its own."
+                )
+        return True
 
     def _refuse(self, against: str | None) -> None:
         if against and self._is_believed:

@@ -17,9 +17,9 @@ from rover.survey.doubts import Doubt, Weight, carried, no_number, of_geodesy, w
 _NOT_ACCEPTED = ("incomplete", "suspect", "rejected")
 _FIX_WORDS = {
     Quality.NONE: r"none|no (fix|solution)|invalid",
-    Quality.FLOAT: r"(rtk|phase)? ?(float(ing)?|flottante?)( rtk)?",
+    Quality.FLOAT: r"(rtk|phase)? ?(float(ing)?|flottante?)( rtk)?|(not |nicht |non |un)fi[xs]\w*",
     Quality.FIXED: r"(rtk|phase)? ?(fix(ed|e)?|fest|fiss[ao])( rtk)?",
-    Quality.DIFFERENTIAL: r"differential|dgps|dgnss|sbas|egnos",
+    Quality.DIFFERENTIAL: r"diff[eé]ren[tz]i\w+|code|dgps|dgnss|sbas|egnos",
     Quality.SINGLE: r"single|autonom(ous|[aeo])?|stand ?alone|navig(ated|iert|ué|at[ao])|spp|[23]d( fix)?",
     **{quality: quality.value for quality in (Quality.PPP, Quality.ESTIMATED, Quality.MANUAL, Quality.SIMULATOR)},
 }
@@ -42,6 +42,7 @@ def is_rejection(doubt: Doubt) -> bool:
 def _quality_of(cell: str) -> Quality | None:
     """Words only: a 1 is a single position in NMEA, and a fixed one in RTKLIB."""
     words = re.sub(r"[\W_]+", " ", cell.lower()).strip()
+    words = re.sub(r"^(solution|soluzione) |(?<!^no) (solution|l(ö|oe?)sung)$", "", words)
     return next((quality for quality, pattern in _FIX_WORDS.items() if re.fullmatch(pattern, words)), None)
 
 

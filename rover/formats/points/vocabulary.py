@@ -71,7 +71,7 @@ ACCURACY = _set(
     "sigma rms rmse sd std stdev stddev dev deviation standard accuracy acc precision prec uncertainty cq qlty gen "
     "kq mf abw ecart genauigkeit standardabweichung qualitat qualitaet qualite qualita incertitude precisione"
 )
-VERTICAL = _set(f"{_HEIGHT} z v vert vertical vertikal verticale up 1d 3d altimetrique altimetrica")
+VERTICAL = _set(f"{_HEIGHT} z v vt vert vertical vertikal verticale up 1d 3d alti altimetrique altimetrica")
 SIGMA = _set(
     "sigmah sigmaz vrms vacc vsdv sdu sdz mfh mfz ecarttypeh hohengenauigkeit hoehengenauigkeit hohenqualitat "
     "hoehenqualitaet hohenfehler hoehenfehler"
