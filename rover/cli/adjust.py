@@ -96,7 +96,7 @@ def adjust(
     from rover.formats.network.csv_rows import csv_bytes
     from rover.formats.network.report import network_report
     from rover.formats.network.writer import ltop_files, point_rows, residual_rows
-    from rover.formats.output import write_atomically
+    from rover.formats.output import written_after
     from rover.formats.wording import warning_text
     from rover.geodesy.epochs import checked_epoch
     from rover.office.adjust import apply as applying
@@ -157,9 +157,7 @@ def adjust(
             contents[mes], contents[koo] = ltop_files(adjustment)
             if doubted := sum(bool(warning_text(point.doubts)) for point in adjustment.points):
                 notes.append(f"LTOP's files have no place for warnings, which {doubted} of the points have.")
-        for path, content in contents.items():
-            write_atomically(path, content)
-        with common.open_output(output) as file:
+        with written_after(contents), common.open_output(output) as file:
             file.write(csv_bytes(point_rows(adjustment)))
         common.say([*dict.fromkeys(notes), *summary(adjustment, context.levelling)])
         if apply and (reason := applying.obstacle(adjustment)):

@@ -80,7 +80,7 @@ def fit(
 
     from rover.cli import common
     from rover.cli.refine import covariance_of
-    from rover.formats.output import refuse_overwriting, write_atomically
+    from rover.formats.output import refuse_overwriting, write_atomically, written_after
     from rover.formats.report.fit_report import fit_page, fit_summary
     from rover.geodesy.frames import parse_frame
     from rover.office.fit import match_points
@@ -124,7 +124,7 @@ def fit(
     report = replace(report, fit=replace(report.fit, gnss_epoch="static" if is_static else gnss_epoch))
     print(*fit_summary(report), sep="\n")
     if output and page:
-        write_atomically(output, report.fit.to_json().encode())
-        write_atomically(page, fit_page(report))
+        with written_after({output: report.fit.to_json().encode()}):
+            write_atomically(page, fit_page(report))
     saved = f"Saved as {output}, with its plot in {page}." if output else "Nothing was saved: add -o FILE."
     common.say([*dict.fromkeys(readers[0].notes + readers[1].notes), *notes, saved])

@@ -3,8 +3,8 @@
 import os
 import secrets
 import stat
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -55,6 +55,17 @@ def atomic_output(path: Path, private: bool = False) -> Iterator[BinaryIO]:
 def write_atomically(path: Path, content: bytes, private: bool = False) -> None:
     with atomic_output(path, private) as file:
         file.write(content)
+
+
+@contextmanager
+def written_after(contents: Mapping[Path, bytes]) -> Iterator[None]:
+    """These files appear only once all of them, and whatever is done within, have succeeded."""
+    with ExitStack() as stack:
+        for path, content in contents.items():
+            file = stack.enter_context(atomic_output(path))
+            file.write(content)
+            file.flush()
+        yield
 
 
 def unusable_file(error: OSError) -> str:

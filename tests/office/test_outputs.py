@@ -44,3 +44,17 @@ def test_no_output_replaces_a_job_store_in_any_folder(rover, tmp_path, monkeypat
 def test_a_table_is_not_written_under_another_format_s_name(rover, tmp_path, command, name):
     ran = rover(*command, tmp_path / name)
     assert ran.code == 2 and "as CSV" in ran.err and not (tmp_path / name).exists()
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        (*ADJUST, "--residuals", "first", "-o", "/dev/full"),
+        ("fit", EXAMPLES / "simulated-levelling.csv", "-o", "first"),
+    ],
+)
+def test_one_output_that_fails_leaves_the_others_as_they_were(rover, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "first").write_text("earlier")
+    (tmp_path / "first.html").mkdir()
+    assert (rover(*command).code, (tmp_path / "first").read_text()) == (2, "earlier")
