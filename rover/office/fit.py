@@ -18,7 +18,7 @@ from rover.survey.doubts import Doubt
 from rover.survey.fit import FitPoint, GnssEpoch
 from rover.survey.marks import Models
 
-_SAME_POINT = 1.0
+_SAME_POINT, _SAME_HEIGHT = 1.0, 0.0005
 _UNDATED = (
     "GNSS heights that name no epoch count as static, as swipos delivers them. For others, give it in the frame, as in "
     "lv95+ln02@2026.5."
@@ -94,6 +94,15 @@ def match_points(
         if (apart := math.hypot(first.e - second.e, first.n - second.n)) > _SAME_POINT:
             raise RoverError(f"The two points named {name!r} are {apart:.1f} m apart. Check the names and the frames.")
         points.append(FitPoint(name, round(first.e, 4), round(first.n, 4), round(first.h - second.h, 5)))
+    if (
+        measured.testimony.is_adjusted
+        and points
+        and all(abs(known[p.name].h - gnss[p.name].h) < _SAME_HEIGHT for p in points)
+    ):
+        raise RoverError(
+            "The GNSS heights were adjusted onto these levelled ones, so a fit would correct nothing. Export the "
+            "job's own heights, after `rover adjust --job NAME --withdraw`."
+        )
     kinds = {gnss[point.name].is_static for point in points}
     if len(kinds) > 1:
         notes.append(

@@ -103,7 +103,8 @@ def _placed(reader: PointReader, name: str, notes: list[str], frame: Frame | Non
                 raise RoverError(f"On {worded([replace(slips[0], weight=Weight.NO_NUMBER)], line)[0]}.")
             if not point or math.isnan(e) != math.isnan(n):
                 raise RoverError(f"{name}:{line}: a point needs a name, and both e and n or neither.")
-            yield line, GivenPoint(point, e, n, h, sigma_h=sigma, doubts=tuple(doubts), epoch=epoch)
+            unfitted = reader.testimony.says_unfitted
+            yield line, GivenPoint(point, e, n, h, sigma_h=sigma, doubts=tuple(doubts), epoch=epoch, unfitted=unfitted)
     notes += [f"{name}: {note}" for note in reader.notes]
 
 

@@ -39,11 +39,11 @@ def naming(name: str) -> Iterator[None]:
 
 
 def text_lines(file: BinaryIO, options: ReadOptions) -> list[str]:
-    """None of a workbook."""
+    """None of a workbook or a GeoPackage."""
     if file.seek(0, 2) > LARGEST_IN_MEMORY:
         raise RoverError(f"The file is larger than {size_text(LARGEST_IN_MEMORY)}. Split it.")
     file.seek(0)
-    if file.read(4) in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+    if file.read(16).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"SQLite format 3")):
         return []
     file.seek(0)
     with closing(read_lines(file, options.encoding or detect_encoding(file, []))) as lines:

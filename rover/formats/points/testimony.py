@@ -12,7 +12,7 @@ from rover.formats.points.row_doubts import RowDoubts, Rows, unreadable
 from rover.formats.wording import OK, text_of
 from rover.geodesy.frames import Frame
 from rover.geodesy.outcome import Caution, Reason
-from rover.survey.doubts import Doubt, Weight, carried, no_number, of_geodesy, warning
+from rover.survey.doubts import Doubt, Weight, carried, no_number, note, of_geodesy, warning
 
 _NOT_ACCEPTED = ("incomplete", "suspect", "rejected")
 _FIX_WORDS = {
@@ -31,6 +31,7 @@ _OF_THE_ROUTE = {
     if doubt.code != "assumed_height"
 }
 _LEAST_HTRANS_SIGMA = 0.01
+_ADJUSTED = text_of(note("adjusted"))
 
 
 def is_rejection(doubt: Doubt) -> bool:
@@ -77,7 +78,10 @@ class Testimony:
         self._drop_roles(sample, chosen)
         self.fit = next((cell.strip() for cell in sample[roles["fit"]]), "") or None if "fit" in roles else None
         """The local fit that its LN02 heights are in."""
-        is_silent = self.is_beside or "fit" in chosen or chosen.get("frame") == ""
+        roles_in_a_network = {*sample[names.index("role")]} if self.is_ours and "role" in names else set()
+        is_tied = bool(roles_in_a_network & {"fixed", "control"})
+        self.is_adjusted = is_tied or ("reason" in roles and any(_ADJUSTED in cell for cell in sample[roles["reason"]]))
+        is_silent = is_tied or self.is_beside or "fit" in chosen or chosen.get("frame") == ""
         self.says_unfitted = not (self.fit or is_silent) and self._went_through_htrans(sample)
         """Its LN02 heights came out of HTRANS alone."""
 

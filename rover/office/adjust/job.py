@@ -90,6 +90,9 @@ def adjust_job(
     names |= {name for line in found.lines for name in (line.start, line.end)}
     controls = {point.name: _control(point, frame, heights, view) for point in view.known if point.name in names}
     controls |= {point.name: point for point in known}
+    for name, point in controls.items():
+        if heights.fit and point.unfitted and not math.isnan(point.h):
+            controls[name] = replace(point, doubts=(*point.doubts, warning("known_unfitted", fit=heights.fit)))
     untied = _untie(found, sessions, [point for point in controls.values() if point.name not in settings.released])
     adjustment = adjust_network(found, list(controls.values()), places, heights, settings, view.rules, view.models.pack)
     network = JobNetwork(adjustment, frame, sessions, each, untied["h"] if settings.sessions != "none" else reached)
@@ -152,7 +155,8 @@ def _control(known: KnownPoint, frame: Frame, heights: HeightFrame, view: JobVie
     point = replace(point, h=known.h, sigma_h=known.sigma_h or math.nan)
     source = Frame("lv95", known.height, known.epoch)
     if known.frame.startswith("LN02") and frame.height == "ln02":
-        return point if heights.fit or known.epoch is None else replace(point, epoch=known.epoch)
+        is_levelled = heights.fit and known.fit != ""  # a date beside it is no epoch
+        return replace(point, epoch=math.nan if is_levelled else known.epoch or math.nan, unfitted=known.fit == "")
     h = sigma = math.nan
     if known.height not in CHVRF_HEIGHTS or known.frame == source.height_name(models.pack.name):
         fit = models.fit if "ln02" in (known.height, frame.height) and known.fit != "" else None

@@ -30,6 +30,8 @@ class GivenPoint:
     sigma_velocity: float = math.nan
     """In metres a year."""
     moves_alone: bool = False
+    unfitted: bool = False
+    """Its LN02 height is from GNSS, through HTRANS alone."""
 
     def coordinates(self) -> dict[str, float]:
         return {

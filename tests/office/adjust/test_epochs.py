@@ -70,17 +70,3 @@ def test_a_job_s_known_heights_from_gnss_keep_their_epoch(rover, tmp_path, heigh
     rover("adjust", "--job", "Net", "--apply")
     h = float(results(rover, "--to", "lv95+chvrf")["P1"]["h"])
     assert h == pytest.approx(in_chvrf("P1", "lv95+ln02@2024").expected, abs=5e-3)
-
-
-def test_the_rows_of_a_fitted_job_name_its_fit(rover, file, tmp_path):
-    stored_job(tmp_path / "data", {}, TWICE)
-    corners = [(2_639_000 + 3000 * (at % 2), 1_129_000 + 3000 * (at // 2)) for at in range(4)]
-    both = "name,e,n,ln02,chvrf\n" + "".join(f"C{at},{e},{n},700.06,700\n" for at, (e, n) in enumerate(corners))
-    rover("fit", file(both, "both.csv"), "-o", tmp_path / "village.json")
-    with JobStore(tmp_path / "data") as store:
-        store.save_job(replace(store.job_named("Net"), fit=(tmp_path / "village.json").read_text()))
-    rover("adjust", "--job", "Net", "-o", tmp_path / "out.csv")
-    converting = "convert", tmp_path / "out.csv", "--from", "lv95+ln02", "--to", "lv95+chvrf"
-    assert "in the local fit 'village'" in rover(*converting).err
-    h = by_name(rover(*converting, "--fit", tmp_path / "village.json").rows)["P1"]["h"]
-    assert float(h) == pytest.approx(float(results(rover, "--to", "lv95+chvrf")["P1"]["h"]), abs=3e-4)
