@@ -28,6 +28,9 @@ _LIKE_A_POLE = re.compile(
     r"\b(ant|pole|stab|lotst|rod\b|instr|mast|cann|perche|jalon|palin|asta\b|reflec?k?t|target h|ziel ?h)"
     r"|^(h ?[iar]|[iar] ?h)\b"
 )
+_LIKE_AN_OFFSET = re.compile(
+    r"(?!.*(utc|time|zeit|zone)).*(offset|versatz|decalage|phasen? ?[cz]ent|\b(apc|arp|pco)\b)"
+)
 
 
 def _role(cell: str) -> str | None:
@@ -60,6 +63,19 @@ def _check_pole_column(header: list[str], first: list[str]) -> None:
         raise RoverError(
             f"If the list's column {cell!r} is the pole length, say --column pole=HEADER. If not, say --column pole="
         )
+
+
+def _check_offset_columns(header: list[str], rows: list[list[str]]) -> None:
+    """A list has no role for an antenna's offset, and one that was left out would be a plausible wrong height."""
+    for at, title in enumerate(header):
+        cells = (cell for row in rows for cell in row[at : at + 1])
+        if _LIKE_AN_OFFSET.match(" ".join(words_of(title))) and any(
+            is_number(c) and re.search("[1-9]", c) for c in cells
+        ):
+            raise RoverError(
+                f"The list's column {title!r} would not be applied. Add it to the pole lengths or give it as "
+                "--antenna-offset, and confirm the pole's column with --column pole=HEADER."
+            )
 
 
 def _renamed(cells: list[str], chosen: Mapping[str, str]) -> list[str]:
@@ -96,6 +112,7 @@ def read_appointments(
     roles = _roles(header)
     if "pole" not in chosen:
         _check_pole_column(header, rows[at + 1][1])
+        _check_offset_columns(header, [cells for _, cells in rows[at + 1 :]])
     used = {roles[role] for role in (*_NEEDED, "pole", "unit", "date", "code", "note") if role in roles}
     if unknown := [cell for index, cell in enumerate(header) if cell.strip() and index not in used]:
         hint = "" if "pole" in roles else "; the pole length belongs under 'pole'"
