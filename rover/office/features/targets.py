@@ -23,6 +23,8 @@ from rover.survey.rules import Rules
 
 _LOWEST = 150
 """Metres. Switzerland's lowest ground is at 193 m."""
+_AWAITING = ("second_due", "too_soon", "undated", "one_base")
+"""That a point waits for its second occupation is no news on the way to it."""
 
 
 class Designs:
@@ -57,9 +59,7 @@ class Designs:
         point = self.sheet.index.get(target.key)
         if point is None or math.isnan(point.coordinates[0]):
             raise NotFoundError("This point is deleted, or has no position.")
-        doubts = point.assessment.findings
-        if point.assessment.verdict == "incomplete" and point.occupations:
-            doubts = weighing(Weight.NO_NUMBER, doubts)  # that it waits for its second occupation is no news on the way
+        doubts = [doubt for doubt in point.assessment.findings if doubt.code not in _AWAITING or not point.occupations]
         datum = self._measured(point.name, point, [doubt for doubt in doubts if doubt.weight is not Weight.NOTE])
         return Design(Spot(Vertex(datum.e, datum.n, datum.h)), datum)
 
