@@ -34,7 +34,7 @@ class TcpConnection(Connection):
         self._writer.transport.abort()
 
 
-def _tls_context() -> ssl.SSLContext:
+def tls_context() -> ssl.SSLContext:
     context = ssl.create_default_context()
     if not context.cert_store_stats()["x509_ca"]:  # python.org's builds for macOS come with no authorities
         import certifi
@@ -47,7 +47,7 @@ async def connect(host: str, port: int, tls: bool = False) -> TcpConnection:
     place = host_and_port(host, port)
     try:
         async with asyncio.timeout(_CONNECT_SECONDS):
-            return TcpConnection(*await asyncio.open_connection(host, port, ssl=_tls_context() if tls else None))
+            return TcpConnection(*await asyncio.open_connection(host, port, ssl=tls_context() if tls else None))
     except ssl.SSLCertVerificationError as error:
         raise LinkError(
             "certificate",

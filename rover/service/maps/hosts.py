@@ -3,7 +3,6 @@
 import asyncio
 import contextlib
 import socket
-import ssl
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +12,7 @@ from urllib.parse import SplitResult, urlsplit
 
 import h11
 
+from firmware_bridge.links.tcp import tls_context
 from rover.geodesy.errors import NotFoundError, RoverError
 from rover.service.maps.cache import Cache, Kept
 from rover.service.maps.settings import MapSettings
@@ -81,7 +81,7 @@ class MapHosts:
         return content
 
 
-_tls = cache(ssl.create_default_context)
+_tls = cache(tls_context)
 
 
 async def _connected(parts: SplitResult) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:

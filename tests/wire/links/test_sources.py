@@ -72,7 +72,7 @@ def test_a_windows_port_is_known_by_its_name_alone(monkeypatch):
 def test_with_no_authorities_of_the_system_certifis_are_trusted(monkeypatch, tmp_path):
     monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "none"))
     monkeypatch.setenv("SSL_CERT_DIR", str(tmp_path))
-    assert tcp._tls_context().cert_store_stats()["x509_ca"] > 0
+    assert tcp.tls_context().cert_store_stats()["x509_ca"] > 0
 
 
 def test_udp_keeps_to_its_first_sender_and_answers_it():
