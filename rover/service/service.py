@@ -29,7 +29,7 @@ from rover.service.outputs.mountpoints import CasterPlan, start_caster
 from rover.service.outputs.nmea_out import NmeaOut
 from rover.service.settings import Changes, Declared, Settings, SettingsFile, with_environment_password
 from rover.survey.features.stored import Features
-from rover.survey.job_view import JobView
+from rover.survey.job_view import JobView, models_of
 from rover.survey.marks import Models
 from rover.survey.rules import load_rules
 from rover.survey.store import JobStore
@@ -70,6 +70,11 @@ class Service:
 
     def view(self, job_id: int) -> JobView:
         return JobView.load(self.store, self.store.job(job_id), self.pack, self.rules)
+
+    def view_of_checks(self, job_id: int) -> JobView:
+        """Without its measured points, which is far less work."""
+        job, store = self.store.job(job_id), self.store
+        return JobView(job, store.checks(job_id), store.known_points(job_id), models_of(job, self.pack), self.rules)
 
     def features(self, job_id: int) -> Features:
         return Features(self.store, self.store.job(job_id).id)

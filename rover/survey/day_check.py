@@ -11,6 +11,7 @@ from rover.survey.doubts import Doubt, warning
 from rover.survey.evaluation import Point, Register
 from rover.survey.known_points import Check
 from rover.survey.records import KnownPoint, Occupation
+from rover.survey.setup import Setup
 from rover.survey.source import Source
 from rover.survey.verdicts import verdict_of, worst
 
@@ -34,6 +35,27 @@ def why_due(checks: Checks, now: float, source: Source, since: float) -> Literal
     return None if check.passed else "day" if check.agrees else "failed"
 
 
+def telling_checks(checks: Checks) -> tuple[tuple[Occupation, bool], ...]:
+    """In order of time, those that say something about the set-up, and whether each passed."""
+    return tuple(
+        (made, check.passed)
+        for made, _, check in sorted(checks, key=lambda entry: entry[0].start)
+        if check and (check.passed or (not check.agrees and made.fix == Quality.FIXED and made.setup.reaches_ground))
+    )
+
+
+def live_doubts(telling: Sequence[tuple[Occupation, bool]], now: float, setup: Setup) -> list[Doubt]:
+    """Of a height now. Another pole clears nothing until a check passes, and none clears the pole that failed."""
+    source = setup.source.name, setup.source.meaning
+    today = [
+        (made, passed)
+        for made, passed in telling
+        if made.start // DAY == now // DAY and (made.setup.source.name, made.setup.source.meaning) == source
+    ]
+    last = today[-1:] + [entry for entry in today if entry[0].setup.drop == setup.drop][-1:]
+    return [warning("last_check_failed", name=made.name) for made, passed in last if not passed][:1]
+
+
 def _way_of_working(made: Occupation) -> object:
     return made.start // DAY, made.method, made.setup.drop, made.setup.source.name, made.setup.source.meaning
 
@@ -44,9 +66,8 @@ def with_failed_checks(register: Register, checks: Checks) -> Register:
     A later one that passes clears nothing before it: a pole that had slipped is clamped again first.
     """
     telling: dict[object, list[tuple[Occupation, bool]]] = defaultdict(list)
-    for made, _, check in sorted(checks, key=lambda entry: entry[0].start):
-        if check and (check.passed or (not check.agrees and made.fix == Quality.FIXED and made.setup.reaches_ground)):
-            telling[_way_of_working(made)].append((made, check.passed))
+    for made, passed in telling_checks(checks):
+        telling[_way_of_working(made)].append((made, passed))
 
     def doubts_of(made: Occupation) -> list[Doubt]:
         own = telling.get(_way_of_working(made), [])

@@ -10,7 +10,6 @@ from fastapi.concurrency import run_in_threadpool
 from firmware_bridge.messages.fix import iso_posix
 from rover.service.routes.common import Id, TheService
 from rover.survey.day_check import last_passed, why_due
-from rover.survey.job_view import JobView, models_of
 from rover.survey.position import rounded
 from rover.survey.setup import HeightChoice
 
@@ -20,15 +19,12 @@ router = APIRouter()
 @router.get("/jobs/{job_id}/day-check")
 async def day_check(job_id: Id, service: TheService) -> dict[str, Any]:
     """`due` is day, source, failed or null. `known` is the nearest known point with a height and no doubt."""
-    live, store = service.live, service.store
+    live = service.live
     here, now = live.position(HeightChoice("ellipsoid"), service.models), (live.fix and live.fix.seconds) or time.time()
     source, since = live.setup.source, service.links.source_since
 
     def answer() -> dict[str, Any]:
-        job = store.job(job_id)
-        view = JobView(
-            job, store.checks(job_id), store.known_points(job_id), models_of(job, service.pack), service.rules
-        )
+        view = service.view_of_checks(job_id)
         checks, sound = view.checks(), [point for point in view.known if point.h is not None and not point.doubts]
         far = {point.id: math.hypot(point.e - here.e[0], point.n - here.n[0]) for point in sound}
         nearest = None if math.isnan(here.e[0]) else min(sound, key=lambda point: far[point.id], default=None)

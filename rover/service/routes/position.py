@@ -21,7 +21,6 @@ from rover.service.service import Service
 from rover.survey.doubts import Weight, no_number
 from rover.survey.features.designs import Design, Deviation, deviation
 from rover.survey.known_points import design_frame, in_design_frame
-from rover.survey.marks import Models
 from rover.survey.position import Positions, rounded
 
 router = APIRouter()
@@ -70,16 +69,16 @@ def _message(service: Service, view: View) -> dict[str, Any]:
     elif view.design and message["e"] is not None:
         # Where the fix gives no height of its own, the marks hold only a stand-in.
         has_height = message["h_ellipsoid"] is not None and message["time"] is not None
-        message["stake"] = feature_answers.deviation(_way_to(view.design, position, view.models, has_height))
+        message["stake"] = feature_answers.deviation(_way_to(view.design, position, view, has_height))
     return message
 
 
-def _way_to(design: Design, position: Positions, models: Models, has_height: bool) -> Deviation:
-    e, n, h, doubts = in_design_frame(position.marks, design.datum, models)
+def _way_to(design: Design, position: Positions, view: View, has_height: bool) -> Deviation:
+    e, n, h, doubts = in_design_frame(position.marks, design.datum, view.models)
     if not position.setup.reaches_ground:
         doubts.append(no_number("pole_unknown"))
-    frame, own, _ = design_frame(design.datum, models)
-    doubts += own.source_doubts(position.setup.source, frame)
+    frame, own, _ = design_frame(design.datum, view.models)
+    doubts += own.source_doubts(position.setup.source, frame) + view.check_doubts(position)
     return deviation(design, e, n, h if has_height else math.nan, doubts)
 
 

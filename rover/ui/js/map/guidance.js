@@ -9,7 +9,7 @@ import { doubt, frame, number, t } from "../text.js";
 import { button, dialog, numberField, row, switchField, toast } from "../widgets.js";
 import { lengthOf } from "./geometry.js";
 import { facing, followTrack, heading } from "./heading.js";
-import { guideTo, here, remember, remembered, session } from "./session.js";
+import { guideTo, here, remember, remembered } from "./session.js";
 import { doubtsOf, nextNearest, thingOf } from "./things.js";
 import { allowSound, approach, isSounding } from "./tones.js";
 
@@ -38,8 +38,8 @@ function directions({ d_e, d_n }) {
 
 function figures(stake, isSurface, isSound) {
   const { cut, chainage, offset, design, doubts } = stake;
-  const checkFailed = session.checkFailed && state.target.purpose !== "check";
-  const isDoubtful = checkFailed || doubts.length > 0 || doubtsOf(state.position).length > 0;
+  const { fix } = state.position;
+  const isDoubtful = doubts.length > 0 || doubtsOf(state.position).length > 0;
   const isLevel = isSound && !isDoubtful && Math.abs(cut) <= ON_POINT;
   const along =
     chainage != null &&
@@ -60,7 +60,7 @@ function figures(stake, isSurface, isSound) {
     along && h("p.current", {}, along),
     design && h("p.soft", {}, `${t("stake.design")} ${frame(design)}`),
     doubts.map((each) => h(each.weight === "note" ? "p.soft" : "p.warn", {}, doubt(each))),
-    checkFailed && h("p.warn", {}, t("day_check.failed")),
+    cut != null && fix !== "fixed" && h("p.warn", {}, t(`fix.${fix}`)),
   ];
 }
 

@@ -10,7 +10,7 @@ import { button, dialog, item, searchList, toast } from "../widgets.js";
 import { apart } from "./geometry.js";
 import { ground, officialPoints, turnMaps } from "./ground.js";
 import { usable } from "./selection.js";
-import { guideTo, here, jobPath, session } from "./session.js";
+import { guideTo, here, jobPath } from "./session.js";
 import { askFor } from "./things.js";
 
 const ASK_EVERY = 5000;
@@ -118,7 +118,6 @@ export function prompts(scope) {
   }
   async function ask() {
     answer = state.job && (await api("GET", jobPath("day-check")).catch(() => answer));
-    session.checkFailed = answer?.due === "failed";
     refresh();
   }
   scope.on("job", ask);

@@ -8,7 +8,7 @@ import { toast } from "../widgets.js";
 import { allowSound } from "./tones.js";
 
 /** `choices` name all that lay under the last tap, the chosen one first. `tool` opens an overlay. */
-export const session = { choices: [], tool: null, reveal: null, checkFailed: false };
+export const session = { choices: [], tool: null, reveal: null };
 
 export function select(...choices) {
   session.choices = choices;
