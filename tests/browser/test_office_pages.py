@@ -65,3 +65,14 @@ def test_the_qr_codes_link_pairs_a_tablet(serve, open_app):
     page.reload()
     expect(page.locator("#fix")).to_have_text("RTK fixed")
     assert service.token not in page.url
+
+
+def test_with_no_receiver_no_alarm_covers_the_office_and_a_drop_zone_stays_under_a_dragged_file(serve, open_app):
+    page = open_app(serve(), "office")
+    expect(page.locator("body")).to_have_attribute("data-link", "stale")
+    expect(page.locator("#alarm p")).to_have_count(0)
+    zone = page.locator(".drop:visible").first
+    before = zone.bounding_box()
+    zone.locator("input").dispatch_event("dragenter")
+    assert zone.bounding_box() == before
+    expect(zone.locator("input")).to_have_css("pointer-events", "auto")

@@ -95,7 +95,7 @@ export function fileField(label, { multiple = false } = {}) {
     put(names, [...input.files].map((file) => file.name).join(", ") || t("file.drop")),
   );
   for (const name of ["dragenter", "dragleave", "drop"])
-    input.addEventListener(name, () => element.classList.toggle("over", name === "dragenter"));
+    input.addEventListener(name, () => element.classList.toggle("dragged-over", name === "dragenter"));
   element.clear = () => put(names, t("file.drop"), (input.value = ""));
   return Object.defineProperty(element, "files", { get: () => [...input.files] });
 }
