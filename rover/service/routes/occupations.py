@@ -69,7 +69,11 @@ def _staked(service: Service, view: JobView, stored: Occupation) -> dict[str, An
         return None
     designs = service.designs(view.job.id)
     point = designs.sheet.index.get(stored.request)
-    return {name: rounded(value) for name, value in staked(designs, point, target).numbers().items()} if point else None
+    if point is None:
+        return None
+    found = staked(designs, point, target)
+    numbers = {name: rounded(value) for name, value in found.numbers().items()}
+    return numbers | {"doubts": [doubt.as_json() for doubt in found.doubts]}
 
 
 def _stored_with(service: Service, job_id: int, new: NewOccupation) -> Callable[[], None]:

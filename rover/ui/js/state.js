@@ -1,4 +1,4 @@
-// What the service has told us, kept current. Views listen for "position", "status", "job" and "map".
+// What the service has told us, kept current. Views listen for "position", "status", "settings", "job" and "map".
 
 import { api, url } from "./api.js";
 import { prefer, preferences } from "./preferences.js";
@@ -12,6 +12,7 @@ export const state = {
   position: null,
   link: "lost",
   status: null,
+  settings: null,
   unpaired: false,
   job: null,
   trace: [],

@@ -56,7 +56,7 @@ function lastLeg(from, to) {
   };
 }
 
-export function ruler(_, map) {
+export function ruler(scope, map) {
   const [stops, results] = [[], h("div.stack", { id: "ruler" })];
   const places = () => stops.map(({ place }) => place);
   const ring = () => [...places(), stops[0].place];
@@ -99,7 +99,12 @@ export function ruler(_, map) {
     chip(t("undo"), () => stops.pop()),
     chip(t("ruler.clear"), () => stops.splice(0)),
   ];
-  refresh();
+  // A point may be mended or deleted meanwhile. A place that was no point stays as it was taken.
+  scope.on("job", () => {
+    const current = stops.map((stop) => (stop.ask ? thingOf(stop.ask) : stop));
+    stops.splice(0, stops.length, ...current.filter((stop) => stop?.place));
+    refresh();
+  });
   return {
     panel: h("div.stack", {}, results, h("div.chips", {}, chips)),
     paint,

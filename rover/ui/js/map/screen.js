@@ -39,6 +39,8 @@ export function mapScreen(scope) {
   let [overlay, chosen, staked] = [null, null, null];
   const map = new MapCanvas(scope.signal, `${t("nav.map")} ${frame("LV95")}`, { paintGround, paintTop, tap });
   const furniture = mapFurniture(map);
+  // Before any panel listens, so that each sees what the job now says of a drawing's heights.
+  scope.on("job", () => loadDrawings().catch(() => {}));
 
   function paintTop(pen, view) {
     const colours = groundColours();
@@ -106,7 +108,6 @@ export function mapScreen(scope) {
   // The rounds also make up for a request that was lost, and for what another tablet changed.
   scope.every(5000, () => Promise.all([loadMaps(), loadDrawings()]));
   scope.every(500, loadOfficial);
-  scope.on("job", () => loadDrawings().catch(() => {}));
 
   const over = h("div.over", {}, guide.numbers, prompts(scope), guide.eye, furniture.tools);
   return h("div.work", {}, h("div.map", {}, map.element, furniture.legend, over), dock);

@@ -1,7 +1,6 @@
 // The pole, and what the receiver's heights are about.
 
 import { h, put } from "../dom.js";
-import { state } from "../state.js";
 import { t } from "../text.js";
 import { button, card, numberField, row, selectField } from "../widgets.js";
 import { save } from "./setup-parts.js";
@@ -33,20 +32,13 @@ export function altitudeField(setup) {
   return choice("altitude", ALTITUDES, setup && said);
 }
 
-export function antennaCard(scope, antenna) {
+export function antennaCard(_, { antenna }) {
   const pole = numberField(`${t("setup.pole")} [m]`, antenna.pole?.toFixed(3), { required: false });
   const offset = numberField(`${t("setup.offset")} [m]`, String(antenna.antenna_offset), { inputmode: "text" });
   const meaning = h("p.soft");
   const explain = () => put(meaning, t(`tilt.${tilt.value}.means`));
   const [tilt, altitude] = [tiltField(antenna, { onchange: explain }), altitudeField(antenna)];
   explain();
-  // The pole is also changed in the top bar and on other tablets. Saving here must not put the old one back.
-  let inForce = state.status?.antenna.pole;
-  scope.on("status", () => {
-    if (state.status?.antenna.pole === inForce) return;
-    inForce = state.status.antenna.pole;
-    pole.value = inForce?.toFixed(3);
-  });
   const apply = () =>
     save({ antenna: { pole: pole.number, antenna_offset: offset.number, ...tilt.values, ...altitude.values } });
   return card(

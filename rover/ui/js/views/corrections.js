@@ -19,7 +19,7 @@ import {
 } from "../widgets.js";
 import { linkState, save } from "./setup-parts.js";
 
-export function correctionsCard(scope, { corrections, presets, ports }, onSaved) {
+export function correctionsCard(scope, { corrections, presets, ports }) {
   const caster = corrections.caster ?? { port: 2101 };
   const [host, port] = [textField(t("setup.host"), caster.host), numberField(t("setup.tcp_port"), caster.port)];
   const user = textField(t("setup.user"), caster.user);
@@ -92,7 +92,7 @@ export function correctionsCard(scope, { corrections, presets, ports }, onSaved)
   }
   async function connect() {
     const source = kind.value === "caster" ? { caster: login() } : { address: address.value };
-    onSaved(await save({ corrections: { ...source, pass_through: passThrough.checked, enabled: true } }));
+    await save({ corrections: { ...source, pass_through: passThrough.checked, enabled: true } });
     if (password.value) Object.assign(password.control, { value: "", placeholder: t("setup.password_kept") });
   }
   scope.on("status", () => {

@@ -14,6 +14,8 @@ import { poleIsKnown } from "./pole.js";
 const SHOWN_FOR = 6000;
 
 let [outcome, endedAt] = [null, 0];
+/** The job of a stored outcome, and the store's revision when it was asked for. */
+let asked = null;
 
 export async function occupy(order) {
   if (!(await poleIsKnown())) return;
@@ -28,13 +30,37 @@ export async function occupy(order) {
   prefer({ followed });
 }
 
-const needsALook = ({ point, check }) => (check ? !check.agrees : !["accepted", "incomplete"].includes(point?.verdict));
+/** Those of its design, and of the comparison with it. */
+const stakeDoubts = ({ point, staked }) =>
+  (staked?.doubts ?? []).filter(
+    (each) => each.weight !== "note" && !point.findings.map(doubt).includes(doubt(each)),
+  );
+
+const needsALook = ({ point, check, staked }) =>
+  check
+    ? !check.agrees
+    : !["accepted", "incomplete"].includes(point?.verdict) || stakeDoubts({ point, staked }).length > 0;
+
+async function ask(job, request) {
+  const revision = state.position?.revision;
+  const answer = await api("GET", `jobs/${job}/occupations/${request}`);
+  asked = { job, revision };
+  return answer;
+}
+
+/** Once the point, its design or the known point has been changed, the card must not go on showing the old figures. */
+async function renew() {
+  const shown = outcome;
+  if (shown?.state !== "stored" || asked.revision === state.position?.revision) return;
+  const answer = await ask(asked.job, shown.request).catch(() => ({}));
+  if (outcome === shown) outcome = answer.point || answer.check?.agrees != null ? answer : null;
+}
 
 async function follow(onStored) {
   const { followed } = preferences;
-  if (!followed) return;
+  if (!followed) return renew();
   try {
-    const answer = await api("GET", `jobs/${followed.job}/occupations/${followed.order.request}`);
+    const answer = await ask(followed.job, followed.order.request);
     const refused = answer.state === "failed" && !answer.unsaved;
     if (!refused && !["stored", "cancelled"].includes(answer.state)) return;
     outcome = answer.state === "stored" ? answer : null;
@@ -71,13 +97,9 @@ export function occupationPanel(scope, idle, onStored) {
     const run = state.position?.occupation;
     busy.hidden = !["running", "saving"].includes(run?.state) && !run?.unsaved;
     idle.hidden = !busy.hidden;
-    result.hidden = !outcome || !busy.hidden;
+    result.hidden = !outcome || !busy.hidden || (outcome.state === "stored" && asked.job !== state.job?.job.id);
     result.classList.toggle("past", !result.hidden && !needsALook(outcome) && performance.now() - endedAt > SHOWN_FOR);
-    const listed = outcome?.point && state.job?.points.find(({ name }) => name === outcome.point.name);
-    // A point that has been mended or deleted since must not go on showing its old height.
-    const shown = outcome?.point ? listed && { ...outcome, point: listed } : outcome;
-    if (listed && listed.label !== outcome.point.label) shown.staked = null;
-    redraw(result, shown, () => shown && outcomeCard(shown));
+    redraw(result, outcome, () => outcome && outcomeCard(outcome));
     if (busy.hidden) return;
     put(title, t("measure.running", { name: run.name }));
     Object.assign(progress, { max: run.seconds, value: run.elapsed });
@@ -153,6 +175,9 @@ function outcomeCard({ state: ending, occupation, point, check, staked, why }) {
   }
   if (!point) return card("soft", t("measure.stored", occupation));
   const remark = [t(`verdict.${point.verdict}`), point.label && frame(point.label)].filter(Boolean).join(" · ");
-  const findings = point.findings.filter(({ code }) => code !== "measured_once");
+  const findings = [
+    ...point.findings.filter(({ code }) => code !== "measured_once"),
+    ...stakeDoubts({ point, staked }),
+  ];
   return card(point.verdict, t("measure.stored", occupation), remark, staked && differences(staked), worded(findings));
 }

@@ -2,15 +2,21 @@
 
 import { api } from "../api.js";
 import { h, put } from "../dom.js";
-import { loadStatus, state } from "../state.js";
+import { loadStatus, state, tell } from "../state.js";
 import { linkMessage, t } from "../text.js";
 import { toast } from "../widgets.js";
 
+async function takeSettings(method, options) {
+  state.settings = await api(method, "settings", options);
+  tell("settings");
+}
+
+export const loadSettings = () => takeSettings("GET");
+
 export async function save(json) {
-  const settings = await api("PATCH", "settings", { json });
+  await takeSettings("PATCH", { json });
   await loadStatus();
   toast(t("saved"));
-  return settings;
 }
 
 export function linkState(scope, name) {

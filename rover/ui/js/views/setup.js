@@ -1,27 +1,52 @@
 // The set-up page, and its card for the receiver's port.
 
 import { api } from "../api.js";
-import { h, put } from "../dom.js";
+import { h, put, redraw } from "../dom.js";
+import { state } from "../state.js";
 import { t } from "../text.js";
 import { button, card, options, row, selectField, textField } from "../widgets.js";
 import { antennaCard } from "./antenna.js";
 import { correctionsCard } from "./corrections.js";
 import { healthCard } from "./health.js";
-import { linkState, save } from "./setup-parts.js";
+import { linkState, loadSettings, save } from "./setup-parts.js";
 import { baseCard, sourceCard } from "./source.js";
 
 const OTHER = "other";
 
 export async function setup(scope) {
-  const settings = await api("GET", "settings");
-  const source = h("div");
-  const showSource = (current) => put(source, sourceCard(scope, current.corrections));
-  showSource(settings);
+  await loadSettings();
+  // The top bar and other tablets change these too. A form that kept its old values would put them back.
+  const following = (key, draw) => {
+    const element = h("div");
+    scope.on("settings", () => redraw(element, key(state.settings), () => draw(scope, state.settings)));
+    return element;
+  };
+  const inForce = () => JSON.stringify([state.status?.antenna, state.status?.source, state.status?.source_frame]);
+  let loadedFor = inForce();
+  scope.every(250, async () => {
+    const current = inForce();
+    if (current !== loadedFor) await loadSettings();
+    loadedFor = current;
+  });
+  const origin = ({ corrections: { caster, address } }) => [caster, address];
+  const meaning = ({ corrections: { epoch, heights, frame, permanent } }) => [epoch, heights, frame, permanent];
   return h(
     "div.columns",
     {},
-    h("div.stack", {}, receiverCard(scope, settings), healthCard(scope), antennaCard(scope, settings.antenna)),
-    h("div.stack", {}, correctionsCard(scope, settings, showSource), source, baseCard(scope)),
+    h(
+      "div.stack",
+      {},
+      receiverCard(scope, state.settings),
+      healthCard(scope),
+      following(({ antenna }) => antenna, antennaCard),
+    ),
+    h(
+      "div.stack",
+      {},
+      following(origin, correctionsCard),
+      following((settings) => [origin(settings), meaning(settings)], sourceCard),
+      baseCard(scope),
+    ),
   );
 }
 

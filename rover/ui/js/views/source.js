@@ -7,7 +7,7 @@ import { coordinate, distance, frame, number, signed, t } from "../text.js";
 import { button, card, facts, row, selectField } from "../widgets.js";
 import { save } from "./setup-parts.js";
 
-export function sourceCard(scope, corrections) {
+export function sourceCard(scope, { corrections }) {
   const epoch = epochField(t("setup.source_epoch"), corrections.epoch, ["auto", "measurement", "static", "reference"]);
   const heights = selectField(
     t("setup.source_heights"),
