@@ -87,3 +87,21 @@ def test_a_chosen_height_and_a_slope_follow_their_points(serve, started, open_ap
     expect(page.locator("#ruler")).to_contain_text("ΔH+0.500")
     service.call("PATCH", "jobs/1/drawings/d", json={"height": None})
     expect(page.locator("#ruler")).not_to_contain_text("ΔH")
+
+
+def test_a_pole_that_a_restart_puts_back_is_an_alarm_until_it_is_confirmed(serve, started, open_app):
+    command = "--source", started(TcpReceiver()).url, "--pole", 2
+    service = serve(*command)
+    page = open_app(service)
+    page.locator("#pole").tap()
+    page.get_by_label("Pole [m]").fill("1.9")
+    tap(page, "Save")
+    expect(page.locator("#pole")).to_contain_text("1.900")
+    expect(page.locator("#alarm")).to_be_empty()
+
+    service.kill()
+    serve(*command, port=service.port)
+    expect(page.locator("#alarm")).to_contain_text("The pole is now 2.000 m, not the 1.900 m")
+    page.locator("#pole").tap()
+    tap(page, "Save")
+    expect(page.locator("#alarm")).to_be_empty()

@@ -4,7 +4,7 @@ import { translated } from "./api.js";
 import { h, icon, put, redraw } from "./dom.js";
 import { state } from "./state.js";
 import { linkMessage, number, t } from "./text.js";
-import { askForPole } from "./views/pole.js";
+import { askForPole, poleAlarm } from "./views/pole.js";
 import { button } from "./widgets.js";
 
 const TABS = ["map", "live", "points", "more"];
@@ -59,6 +59,7 @@ function alarms(route) {
     ]);
   if (["retrying", "stopped", "quiet"].includes(status?.corrections.state))
     lines.push(["", `${t("setup.corrections")}: ${linkMessage(status.corrections)}`]);
+  if (poleAlarm()) lines.push(["", poleAlarm()]);
   if (position.store_problem) lines.push([".bad", translated(position.store_problem)]);
   if (status?.recording.state === "stopped") lines.push(["", t("alarm.recording")]);
   return lines;

@@ -3,6 +3,7 @@
 import { h, put } from "../dom.js";
 import { t } from "../text.js";
 import { button, card, numberField, row, selectField } from "../widgets.js";
+import { rememberPole } from "./pole.js";
 import { save } from "./setup-parts.js";
 
 const TILTS = {
@@ -39,8 +40,10 @@ export function antennaCard(_, { antenna }) {
   const explain = () => put(meaning, t(`tilt.${tilt.value}.means`));
   const [tilt, altitude] = [tiltField(antenna, { onchange: explain }), altitudeField(antenna)];
   explain();
-  const apply = () =>
-    save({ antenna: { pole: pole.number, antenna_offset: offset.number, ...tilt.values, ...altitude.values } });
+  async function apply() {
+    await save({ antenna: { pole: pole.number, antenna_offset: offset.number, ...tilt.values, ...altitude.values } });
+    rememberPole(pole.number);
+  }
   return card(
     t("setup.antenna"),
     row(pole, offset),

@@ -2,13 +2,27 @@
 
 import { api } from "../api.js";
 import { h } from "../dom.js";
+import { prefer, preferences } from "../preferences.js";
 import { loadStatus, state } from "../state.js";
-import { t } from "../text.js";
+import { number, t } from "../text.js";
 import { button, dialog, numberField } from "../widgets.js";
+
+const today = () => new Date().toDateString();
+
+export const rememberPole = (length) => prefer({ pole: { length, day: today() } });
+
+/** A restart with `--pole`, or another tablet, may have replaced the length that was entered here today. */
+export function poleAlarm() {
+  const [entered, { pole, tilt_compensated }] = [preferences.pole, state.status?.antenna ?? {}];
+  if (entered?.day !== today() || entered.length == null || pole == null || pole === entered.length) return null;
+  if (tilt_compensated || state.status.origin === "replay") return null;
+  return t("alarm.pole", { now: number(pole), entered: number(entered.length) });
+}
 
 async function savePole(pole) {
   await api("PATCH", "settings", { json: { antenna: { pole } } });
   await loadStatus();
+  rememberPole(pole);
 }
 
 export async function poleIsKnown() {
