@@ -1,5 +1,7 @@
 """A live height and a cut carry what speaks against them, in the answer itself."""
 
+import json
+
 import pytest
 
 from tests.support.peers import MockCaster, TcpReceiver
@@ -40,3 +42,19 @@ def test_a_failed_check_stays_with_the_live_height_and_cut_until_one_passes(serv
     service.measure(job, "K", purpose="check")
     assert doubts_with(2.0) == []
     assert doubts_with(1.8) == ["last_check_failed"]
+
+
+def test_the_way_to_a_second_occupation_keeps_the_first_one_s_warning(serve, started):
+    receiver = started(TcpReceiver(h=H + 0.2))
+    service = serve("--source", receiver.url, "--pole", 0)
+    job = service.new_job(height="ln02")
+    import_known(service)
+    service.measure(job, "A", request="a")
+    way = {"job": job, "target": json.dumps({"kind": "point", "key": "a"})}
+    assert codes(service.get("position", **way)["stake"]) == []
+    service.measure(job, "K", purpose="check")
+    receiver.fix["h"] = H
+    eventually(lambda: service.get("position")["h_ellipsoid"] < H + 0.1)
+    service.measure(job, "K", purpose="check")
+    stake = service.get("position", **way)["stake"]
+    assert (stake["cut"], codes(stake)) == (pytest.approx(-0.2, abs=1e-3), ["check_failed_later"])
