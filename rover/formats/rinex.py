@@ -31,9 +31,10 @@ def seconds_of(date: Sequence[bytes]) -> float | None:
     try:
         year, month, day, hour, minute = (int(part) for part in date[:5])
         year += 0 if year > 99 else 1900 if year >= 80 else 2000
-        return datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp() + float(date[5])
-    except ValueError:
+        start, second = datetime(year, month, day, hour, minute, tzinfo=UTC), float(date[5])
+    except (ValueError, OverflowError):
         return None
+    return start.timestamp() + second if 1980 <= year < 2200 and second < 61 else None
 
 
 def _text(field: bytes) -> str:
@@ -125,14 +126,14 @@ class Header:
     def observation_types(self) -> dict[str, list[str]]:
         """By the letter of the constellation. RINEX 2 has one list for all."""
         if self.major_version < 3:
-            types = [_text(name) for entry in self.entries(b"# / TYPES OF OBSERV") for name in entry[6:].split()]
+            types = [name for entry in self.entries(b"# / TYPES OF OBSERV") for name in _text(entry[6:]).split()]
             return dict.fromkeys("GRECJS", types)
         by_system: dict[str, list[str]] = {}
         types = []
         for entry in self.entries(b"SYS / # / OBS TYPES"):
             if entry[:1].strip():
                 types = by_system[_text(entry[:1])] = []
-            types += [_text(name) for name in entry[6:].split()]
+            types += _text(entry[6:]).split()
         return by_system
 
     def for_rtklib(self) -> bytes:

@@ -34,13 +34,14 @@ class PreciseOrbits:
     def parse(cls, name: str, content: bytes) -> "PreciseOrbits":
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         times: list[float] = []
-        clocks = []
+        clocks, time = [], None
         for date, satellite, microseconds in _RECORD.findall(content):
-            if date and (time := seconds_of(date.split())) is not None:
-                times.append(time)
-            elif satellite and times and abs(float(microseconds)) < _NO_CLOCK:
+            if date:
+                if (time := seconds_of(date.split())) is not None:
+                    times.append(time)
+            elif time is not None and abs(float(microseconds)) < _NO_CLOCK:
                 system, number = satellite[:1].strip() or b"G", satellite[1:].replace(b" ", b"0")
-                clocks.append((times[-1], (system + number).decode(), float(microseconds) * 1e-6))
+                clocks.append((time, (system + number).decode(), float(microseconds) * 1e-6))
         if not clocks:
             raise RoverError(f"{name} is an SP3 file that holds no orbit with a clock. Fetch it again.")
         return cls(name, content, times, clocks)

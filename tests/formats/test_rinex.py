@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import re
 import zipfile
 from datetime import UTC, datetime
 
@@ -123,3 +124,23 @@ def test_sp3_gives_its_clocks_as_navigation_data():
     (orbit,) = Rinex.parse("made", sp3.as_navigation({"E"})).orbits
     assert (orbit.system, orbit.time) == ("E", datetime(2021, 1, 1, 8, tzinfo=UTC).timestamp())
     assert float(orbit.text[23:42]) == pytest.approx(-200e-6)
+
+
+@pytest.mark.parametrize(
+    "date", ["9" * 40 + " 1 1 8 15 0.0", "2021 1 1 8 15 " + "9" * 40, "2021 13 1 8 15 0.0", "9999 12 31 23 59 60.0"]
+)
+def test_an_sp3_epoch_with_an_impossible_date_gives_no_clock_to_another(date):
+    broken = f"*  {date}\nPG09  10000.000000  20000.000000  14000.000000    300.000000\nEOF"
+    sp3 = PreciseOrbits.parse("simulated", SP3.replace("EOF", broken).encode())
+    assert len(sp3.times) == 1
+    assert [satellite for _, satellite, _ in sp3.clocks] == ["G01", "E02"]
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_no_break_space_is_no_observation_type(version):
+    sound = observations(version, 1).encode()
+    typed = re.sub(rb"(L2C?)  ", b"\\1 \xa0", sound, count=1)
+    assert typed != sound
+    (stretch,), (expected,) = (split_at_events(Rinex.parse("simulated", text)).stretches for text in (typed, sound))
+    assert stretch.header.observation_types == expected.header.observation_types
+    assert stretch.phases(stretch.epochs[0]) == expected.phases(expected.epochs[0])
