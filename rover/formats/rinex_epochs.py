@@ -162,6 +162,7 @@ def _records(rinex: Rinex) -> Iterator[tuple[float | None, int, int, list[bytes]
                 yield *opening, lines
             *date, flag, count = found.groups()
             opening, lines = (seconds_of(date) if date else None, int(flag), int(count.replace(b" ", b"0"))), []
-        lines.append(line)
+        if line.strip() or not modern:  # in RINEX 2, a blank line is five missing values
+            lines.append(line)
     if opening:
         yield *opening, lines

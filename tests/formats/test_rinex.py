@@ -144,3 +144,10 @@ def test_a_no_break_space_is_no_observation_type(version):
     (stretch,), (expected,) = (split_at_events(Rinex.parse("simulated", text)).stretches for text in (typed, sound))
     assert stretch.header.observation_types == expected.header.observation_types
     assert stretch.phases(stretch.epochs[0]) == expected.phases(expected.epochs[0])
+
+
+def test_blank_lines_within_an_epoch_of_rinex_3_cost_no_satellite():
+    sound = observations(3, 2).encode()
+    spaced = sound.replace(b"\nG05", b"\n\nG05")
+    (stretch,), (expected,) = (split_at_events(Rinex.parse("simulated", text)).stretches for text in (spaced, sound))
+    assert stretch.epochs == expected.epochs
