@@ -1,4 +1,4 @@
-"""Output files appear whole or not at all, and never in place of an input or a job store."""
+"""Output files appear whole or not at all, and never in place of an input, a job store or a model."""
 
 import os
 import secrets
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from rover.geodesy.errors import RoverError
+from rover.geodesy.manifest import MANIFEST_NAME, parse_manifest
 from rover.survey.schema import APPLICATION_ID
 
 
@@ -19,6 +20,15 @@ def refuse_overwriting(output: Path | None, inputs: Iterable[Path | None]) -> No
         raise RoverError(f"{output} is also an input, and would be lost. Give the output another name.")
     if _is_job_store(output):
         raise RoverError(f"{output} holds jobs, which would be lost. Give the output another name.")
+    if _is_of_a_pack(output.resolve()):
+        raise RoverError(f"{output} belongs to a model pack, which would be lost. Give the output another name.")
+
+
+def _is_of_a_pack(path: Path) -> bool:
+    with suppress(OSError, RoverError):
+        manifest = parse_manifest(path.with_name(MANIFEST_NAME).read_bytes())
+        return path.name in (MANIFEST_NAME, *(entry.file for entry in manifest.files.values()))
+    return False
 
 
 def _is_job_store(path: Path) -> bool:
@@ -32,7 +42,10 @@ def _is_job_store(path: Path) -> bool:
 @contextmanager
 def atomic_output(path: Path, private: bool = False) -> Iterator[BinaryIO]:
     """`private` keeps the file to its owner from its first byte."""
+    if str(path) == "-":
+        raise RoverError("This output cannot go to standard output. Name a file for it.")
     try:
+        refuse_overwriting(path, ())
         if path.is_char_device() or path.is_fifo():  # such as /dev/null, which must not be replaced
             with path.open("wb") as device:
                 yield device

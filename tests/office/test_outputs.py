@@ -1,4 +1,6 @@
-"""What no command may write: over a job store, or CSV under another format's name."""
+"""What no command may write: over a job store or a model pack, or CSV under another format's name."""
+
+import shutil
 
 import pytest
 
@@ -30,6 +32,41 @@ def test_no_output_replaces_a_job_store_in_any_folder(rover, tmp_path, monkeypat
     ran = rover(*command, *["-o"] * (command[0] != "models"), path)
     assert (ran.code, path.read_bytes()) == (2, before) and "holds jobs" in ran.err
     assert not (tmp_path / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        (("convert", EXAMPLES / "simulated-control.csv", "--from", "lv95+ln02", "--to", "lv95"), "uplift-rates.csv"),
+        (("fit", EXAMPLES / "simulated-levelling.csv"), "manifest.json"),
+        (("site", "--centre", "2642200,1129600", "--heights", "600,800"), "manifest.json"),
+        (LEVEL, "uplift-rates.csv"),
+    ],
+    ids=["convert", "fit", "site", "level"],
+)
+def test_no_output_replaces_a_file_of_a_model_pack(rover, tmp_path, command, name):
+    for each in "manifest.json", "uplift-rates.csv":
+        shutil.copy(ROOT / "grids/pack" / each, tmp_path)
+    before = (tmp_path / name).read_bytes()
+    ran = rover(*command, "-o", tmp_path / name)
+    assert (ran.code, (tmp_path / name).read_bytes()) == (2, before) and "model pack" in ran.err
+    assert 2 not in [rover(*command, "-o", tmp_path / f"other-{name}").code for _ in range(2)]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        (*ADJUST, "--residuals"),
+        (*ADJUST, "--report"),
+        ("process", EXAMPLES / "simulated-day.nmea", "--pole", 2, "--stops", 5, "--points"),
+        ("process", EXAMPLES / "simulated-day.nmea", "--pole", 2, "--stops", 5, "--report"),
+        ("fit", EXAMPLES / "simulated-levelling.csv", "-o"),
+    ],
+)
+def test_a_dash_is_never_a_file_s_name(rover, tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    ran = rover(*command, "-")
+    assert ran.code == 2 and "standard output" in ran.err and not list(tmp_path.glob("-*"))
 
 
 @pytest.mark.parametrize(
