@@ -1,17 +1,17 @@
 """A job's occupations and known points as a network."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
 from firmware_bridge.messages.fix import Quality
-from rover.adjustment.observations import HEIGHT, PLAN, Observation, SessionCoordinate
+from rover.adjustment.observations import HEIGHT, PLAN, SessionCoordinate
 from rover.formats.network.measurements import Measurements
 from rover.geodesy.errors import RoverError
 from rover.geodesy.frames import CHVRF_HEIGHTS, Frame
 from rover.geodesy.transformer import Transformer
+from rover.office.adjust.connections import connected_groups, link_of
 from rover.office.adjust.given import named_frame
 from rover.office.adjust.job_doubts import carry_doubts
 from rover.office.adjust.network import adjust_network
@@ -175,27 +175,16 @@ def _untie(found: Measurements, sessions: dict[str, Session], controls: list[Giv
     """A session that leads to no control point rests on its source, untranslated. Gives its points, by e and h."""
     untied: dict[str, set[str]] = {}
     for axes in PLAN, HEIGHT:
-        neighbours: dict[object, set[object]] = defaultdict(set)
-        links = [_link(o) for o in found.observations if axes[0] in o.axes]
-        for first, second in links + [(line.start, line.end) for line in found.lines if axes == HEIGHT]:
-            neighbours[first].add(second)
-            neighbours[second].add(first)
-        tied: set[object] = {point.name for point in controls if axes[0] in point.coordinates()}
-        frontier = set(tied)
-        while frontier := {there for here in frontier for there in neighbours[here]} - tied:
-            tied |= frontier
+        links = [link_of(o) for o in found.observations if axes[0] in o.axes]
+        links += [(line.start, line.end) for line in found.lines if axes == HEIGHT]
+        known = {point.name for point in controls if axes[0] in point.coordinates()}
+        tied = {node for group in connected_groups(links) if group & known for node in group}
         untied[axes[0]] = set()
         for at, o in enumerate(found.observations):
             if isinstance(o, SessionCoordinate) and o.axis in axes and o.session in sessions and o.point not in tied:
                 found.observations[at] = replace(o, shifted=False)
                 untied[axes[0]].add(o.point)
     return untied
-
-
-def _link(observation: Observation) -> tuple[object, object]:
-    if isinstance(observation, SessionCoordinate):
-        return observation.point, ("session", observation.session)
-    return observation.points[0], observation.points[-1]
 
 
 def _say_untied(adjustment: Adjustment, untied: set[str]) -> None:

@@ -16,6 +16,7 @@ from rover.office.adjust.blame import blame
 from rover.office.adjust.epochs import date_heights
 from rover.office.adjust.inherited import hand_down
 from rover.office.adjust.kinematic import take_velocities
+from rover.office.adjust.lone_control import doubt_lone_controls
 from rover.office.adjust.prepare import Prepared, parts_of, prepare
 from rover.office.adjust.verdicts import against_tolerances, general_findings, pass_on_doubts
 from rover.survey.doubts import no_number
@@ -66,6 +67,7 @@ def adjust_network(
     for point in points.values():
         against_tolerances(point, rules)
     adjustment.findings.extend(pass_on_doubts(prepared, points, frame) + general_findings(adjustment, prepared))
+    adjustment.findings.extend(doubt_lone_controls(adjustment))
     hand_down(adjustment, prepared.doubts)
     adjustment.sort_findings()
     return adjustment
