@@ -14,7 +14,7 @@ from rover.geodesy.frames import Frame
 from rover.geodesy.outcome import Caution, Reason
 from rover.geodesy.pack import ModelPack
 from rover.geodesy.projection import project, unproject
-from rover.geodesy.site import LocalFit, Site
+from rover.geodesy.site import LARGEST_FIT, LocalFit, Site
 from rover.geodesy.timing import Timing
 
 REASON_CODES = {reason: code for code, reason in enumerate(Reason)}
@@ -114,6 +114,7 @@ class Chain:
         h_target = heights.from_bessel(target.system, site, h_bessel, timing.end)
         if self.route.fit is not None:
             self._refuse(np.isnan(site.local_correction) & ~self._heightless, Reason.OFF_FIT)
+            self._caution(np.abs(site.local_correction) > LARGEST_FIT, Caution.FIT_TOO_LARGE)
         unmodelled = np.isnan(h_target)
         if anywhere(unmodelled):
             self._refuse(unmodelled & ~self._heightless, Reason.OFF_MODEL)

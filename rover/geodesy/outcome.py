@@ -25,6 +25,10 @@ class Caution(StrEnum):
     STATIC = "the height was not moved to the epoch asked for because the input names no epoch"
     FIT_EPOCH = "the height was not moved to the epoch asked for because fitted LN02 is the levelled frame and has none"
     FIT_OTHER_PACK = "the local fit was made with another model pack. Make it again for this one"
+    FIT_TOO_LARGE = (
+        "the local fit changes HTRANS by over 35 cm which the models do not explain: "
+        "its points may hold a pole or another height system"
+    )
     FIT_NOT_STATIC = (
         "the local fit was made from heights at their measurement epoch but these are static: "
         "they may be off by the uplift since 1993. Make the fit from static heights with --source-epoch static"

@@ -17,6 +17,9 @@ from rover.geodesy.projection import unproject
 # LV03 and LV95 differ by less than this, in metres, wherever the national grids are more than an extension.
 SEAM_REACH = 2.0
 
+# What a local fit can plausibly correct, in metres: 3.5 times HTRANS's sigma in the Alps.
+LARGEST_FIT = 0.35
+
 # "Le géoïde de la Suisse 2004", 12.1: beyond this the grids were extended, with steps of over 10 cm.
 _CORE_EAST, _CORE_NORTH = (2_480_000.0, 2_840_000.0), (1_060_000.0, 1_302_000.0)
 

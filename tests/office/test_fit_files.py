@@ -81,6 +81,15 @@ def test_a_fit_from_another_pack_warns_in_every_row(rover, file, made):
     assert ["another model pack" in row["warning"] for row in rows] == [True] * 25
 
 
+@pytest.mark.parametrize(("offset", "doubted"), [(0.2, False), (2.0, True), (-50.0, True)])
+def test_a_fit_that_takes_up_a_pole_or_the_geoid_warns_in_every_row(rover, file, tmp_path, offset, doubted):
+    both = "".join(f"{p['name']},{p['e']},{p['n']},{p['ln02']},{700 + offset}\n" for p in POINTS)
+    made = rover("fit", file("name,e,n,ln02,chvrf\n" + both), "-o", tmp_path / "fit.json")
+    page = (tmp_path / "fit.json.html").read_text()
+    rows = rover(*TO_CHVRF, file(levelling()), "--fit", tmp_path / "fit.json").rows
+    assert {"by over 35 cm" in text for text in (made.out, page, *(row["warning"] for row in rows))} == {doubted}
+
+
 @pytest.mark.parametrize(
     ("titles", "options"),
     [

@@ -4,6 +4,8 @@ import math
 
 from rover.formats.report.plots import plan_of, round_step
 from rover.formats.templating import render
+from rover.geodesy.outcome import Caution
+from rover.geodesy.site import LARGEST_FIT
 from rover.survey.fit_quality import Errors, FitReport
 
 _LONGEST_BAR = 44
@@ -16,6 +18,11 @@ def _millimetres(value: float | None) -> str:
 def _sets(report: FitReport) -> list[tuple[str, Errors]]:
     sets = [("HTRANS alone", report.before), ("Leave-one-out", report.left_out), ("Check points", report.checks)]
     return [(title, errors) for title, errors in sets if errors.points]
+
+
+def _warnings(report: FitReport) -> list[str]:
+    is_large = (report.before.maximum or 0.0) > LARGEST_FIT
+    return [f"Results will have a warning where {Caution.FIT_TOO_LARGE}."] * is_large
 
 
 def fit_summary(report: FitReport) -> list[str]:
@@ -38,7 +45,7 @@ def fit_summary(report: FitReport) -> list[str]:
             )
     if report.outliers:
         lines.append(f"Outliers, still in the fit: {', '.join(report.outliers)}. Check them, or use --exclude.")
-    return lines
+    return lines + _warnings(report)
 
 
 def fit_page(report: FitReport) -> bytes:
@@ -53,6 +60,7 @@ def fit_page(report: FitReport) -> bytes:
         "fit_report.html",
         report=report,
         sets=_sets(report),
+        warnings=_warnings(report),
         rows=rows,
         plan=plan_of([(point.e, point.n) for point, *_ in rows], 520),
         pixels_per_metre=_LONGEST_BAR / max(largest, 0.001),
