@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from tests.support.app import stake_out, tap
 from tests.support.drawings import dxf
 from tests.support.peers import MockCaster, TcpReceiver
+from tests.support.processes import eventually
 from tests.support.sentences import LN02, E, H, N
 
 
@@ -71,7 +72,7 @@ def test_a_chosen_height_and_a_slope_follow_their_points(serve, started, open_ap
     service.call("PUT", "uploads/jobs/1/drawings/d", params={"name": "plan.dxf"}, content=plan)
     service.call("PATCH", "jobs/1/drawings/d", json={"height": "lhn95"})
     page = open_app(service)
-    page.wait_for_function("async () => (await import('./js/map/ground.js')).ground.drawings.size")
+    eventually(lambda: page.evaluate("async () => (await import('./js/map/ground.js')).ground.drawings.size"))
     expect(page.locator("#fix")).to_contain_text("fixed")
     touch(page, -10)
     expect(page.locator("#selection")).to_contain_text("896.000 m LHN95")
