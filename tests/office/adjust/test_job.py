@@ -64,12 +64,14 @@ def test_what_makes_it_stale(rover, folder, change, stale):
     assert ("changed since" in results(rover)["P1"]["warning"]) == stale
 
 
-def test_the_sample_of_a_stored_adjustment_is_still_current(rover, folder):
-    sample = json.loads((SAMPLES / "adjustment-1.json").read_text())
+@pytest.mark.parametrize(("name", "epoch"), [("adjustment-1.json", "2026.5002"), ("adjustment-1-dated.json", "1993.0")])
+def test_the_sample_of_a_stored_adjustment_is_still_current(rover, folder, name, epoch):
+    sample = json.loads((SAMPLES / name).read_text())
     job = stored_job(folder, TRUTH, [occupation(**values) for values in sample["occupations"]])
     with JobStore(folder) as store:
         store.documents.put(job, "adjustment", "adjustment", 1, sample["document"])
-    assert numbers(results(rover)["P1"], "e", "n", "h") == pytest.approx(TRUTH["P1"], abs=2e-4)
+    point = results(rover)["P1"]
+    assert numbers(point, "e", "n", "h") == pytest.approx(TRUTH["P1"], abs=2e-4) and point["epoch"] == epoch
 
 
 def test_a_blunder_is_named_and_never_becomes_the_result(rover, folder):
