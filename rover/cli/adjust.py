@@ -165,7 +165,7 @@ def adjust(
             raise typer.Exit(1)
         if apply:
             count = applying.apply(network, view, store, [path.name for path in inputs.paths])
-            common.say([f"{count} points of {job!r} now have these coordinates. `rover job undo` takes that back."])
+            common.say([f"Points of {job!r} that take these coordinates: {count}. `rover job undo` takes that back."])
     raise typer.Exit(int(adjustment.rejected))
 
 

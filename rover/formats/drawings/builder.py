@@ -122,7 +122,8 @@ class Builder:
         drawing.layers = {name: self.layers.get(name, Layer()) for name in names}
         if self._left_out:
             kinds = [f"{count} × {what}" for what, count in self._left_out.most_common()]
-            drawing.notes.append(note("drawing_left_out", what=", ".join(kinds[:12] + ["…"] * (len(kinds) > 12))))
+            rest = f" (+{len(kinds) - 12})" if len(kinds) > 12 else ""
+            drawing.notes.append(note("drawing_left_out", what=", ".join(kinds[:12]) + rest))
         drawing.notes += [
             replace(remark, values={**remark.values, "count": str(count)})
             for remark, count in self._counts.items()
