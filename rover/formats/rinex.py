@@ -14,7 +14,7 @@ from rover.geodesy.errors import RoverError
 DATE = rb"((?:\d\d)?[ \d]\d) ([ \d]\d) ([ \d]\d) ([ \d]\d) ([ \d]\d) ?([ \d]?\d(?:\.\d+)?)"
 MARKER, ANTENNA_DELTA = b"MARKER NAME", b"ANTENNA: DELTA H/E/N"
 
-_END_OF_HEADER = re.compile(rb"END OF HEADER[^\n]*\n")
+_END_OF_HEADER = re.compile(rb"END OF HEADER[^A-Z\n]*\n")
 _ORBIT_EPOCH = re.compile(rb"^([GRECJIS]\d\d|[ \d]\d) " + DATE, re.M)
 # The message types that RINEX 3 already had, and that every RTKLIB reads.
 _OLD_ORBITS = re.compile(rb"^> EPH \w+ +(?:LNAV|INAV|FNAV|FDMA|D1|D2)[^\n]*\n([^>]*)", re.M)

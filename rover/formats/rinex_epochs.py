@@ -16,6 +16,7 @@ _EPOCH = re.compile(rb"(?:> | )" + DATE + rb"  ([0-6])([ \d]{2}\d)")
 _UNDATED_EVENT = re.compile(rb">? {20,32}([2-5])([ \d]{2}\d)\s*$")
 _START_MOVING, _NEW_SITE, _HEADER_FOLLOWS, _EXTERNAL_EVENT, _SLIP_RECORDS = range(2, 7)
 _FIELD, _FIELDS_IN_OLD_LINE, _SATELLITES_IN_OLD_LINE = 16, 5, 12
+_OLD_LIST_START = 32
 
 
 class Epoch(NamedTuple):
@@ -75,9 +76,9 @@ class Observations:
             for line in lines[1:]:
                 yield line[:3].decode("latin-1").replace(" ", "0"), line[3:]
             return
-        count, each = int(lines[0][29:32]), _lines_for_satellite(self.header)
+        count, each = int(lines[0][29:_OLD_LIST_START]), _lines_for_satellite(self.header)
         listing = math.ceil(count / _SATELLITES_IN_OLD_LINE)
-        names = b"".join(line[32:68].ljust(36) for line in lines[:listing]).decode("latin-1")
+        names = b"".join(line[_OLD_LIST_START:68].ljust(36) for line in lines[:listing]).decode("latin-1")
         for index in range(count):
             name, first = names[3 * index : 3 * index + 3], listing + index * each
             fields = b"".join(line[:80].ljust(80) for line in lines[first : first + each])
@@ -161,7 +162,9 @@ def _records(rinex: Rinex) -> Iterator[tuple[float | None, int, int, list[bytes]
             if opening:
                 yield *opening, lines
             *date, flag, count = found.groups()
-            opening, lines = (seconds_of(date) if date else None, int(flag), int(count.replace(b" ", b"0"))), []
+            # RINEX 2 lists the satellites by columns, and RTKLIB would read a shifted list as others.
+            is_whole = date and (modern or (found.end() == _OLD_LIST_START and b" " not in count.lstrip()))
+            opening, lines = (seconds_of(date) if is_whole else None, int(flag), int(count.replace(b" ", b"0"))), []
         if line.strip() or not modern:  # in RINEX 2, a blank line is five missing values
             lines.append(line)
     if opening:

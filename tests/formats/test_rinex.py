@@ -151,3 +151,17 @@ def test_blank_lines_within_an_epoch_of_rinex_3_cost_no_satellite():
     spaced = sound.replace(b"\nG05", b"\n\nG05")
     (stretch,), (expected,) = (split_at_events(Rinex.parse("simulated", text)).stretches for text in (spaced, sound))
     assert stretch.epochs == expected.epochs
+
+
+@pytest.mark.parametrize("typed", [" 1  0.0000000  00 1", " 1  0.000  0 13", " 1  0.000000000  0 13"])
+def test_an_epoch_of_rinex_2_whose_columns_are_off_counts_as_broken(typed):
+    text = observations(2, 3).replace(" 1  0.0000000  0 13", typed)
+    split = split_at_events(Rinex.parse("simulated", text.encode()))
+    (stretch,) = split.stretches
+    assert (split.broken_epochs, [len(stretch.phases(epoch)) for epoch in stretch.epochs]) == (1, [13, 13])
+
+
+def test_a_comment_does_not_end_the_header():
+    first, rest = observations(3, 1).split("\n", 1)
+    text = f"{first}\n{record('EDITED UP TO END OF HEADER', 'COMMENT')}{rest}"
+    assert Rinex.parse("simulated", text.encode()).header.antenna_delta == [0.1, 0, 0]
