@@ -29,7 +29,6 @@ from rover.cli import (
     site,
 )
 from rover.cli.help import ByTask, ByTopic
-from rover.formats.output import unusable_file
 from rover.geodesy.errors import RoverError
 
 # Plain help: Rich alone would take longer to load than the whole answer may.
@@ -85,5 +84,7 @@ def main() -> None:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
     except OSError as error:
+        from rover.formats.output import unusable_file
+
         print(f"Error: {unusable_file(error)}", file=sys.stderr)
         sys.exit(2)
