@@ -2,7 +2,7 @@
 
 import { translated } from "./api.js";
 import { h, icon, put, redraw } from "./dom.js";
-import { state } from "./state.js";
+import { hasNoJob, state } from "./state.js";
 import { linkMessage, number, t } from "./text.js";
 import { askForPole, poleAlarm } from "./views/pole.js";
 import { button } from "./widgets.js";
@@ -39,7 +39,7 @@ export function drawShell(scope, route) {
     put(age, position?.correction_age == null ? "–" : `${number(position.correction_age, 0)} s`);
     put(pdop, number(position?.pdop, 1));
     put(pole, status?.antenna.tilt_compensated ? t("bar.tilt") : number(status?.antenna.pole));
-    put(job, state.job?.job.name ?? t("job.none"));
+    put(job, hasNoJob() ? t("job.none") : (state.job?.job.name ?? "…"));
     const lines = alarms(route);
     redraw(document.getElementById("alarm"), lines, () => lines.map(([kind, text]) => h(`p${kind}`, {}, text)));
   }

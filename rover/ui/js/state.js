@@ -14,10 +14,12 @@ export const state = {
   status: null,
   settings: null,
   unpaired: false,
-  job: null,
+  job: undefined, // until the service has said whether there is one
   trace: [],
   target: null,
 };
+
+export const hasNoJob = () => state.job === null;
 
 export const tell = (name) => events.dispatchEvent(new Event(name));
 
@@ -74,7 +76,10 @@ export function connect() {
   socket = new WebSocket(address.href.replace(/^http/, "ws"));
   socket.onclose = ({ code }) => {
     // The service refused our wish, so what we remember is not true of it.
-    if (code === 1008) (Object.assign(state, { job: null, target: null }), prefer({ height: null, epoch: null }));
+    if (code === 1008) {
+      Object.assign(state, { job: undefined, target: null });
+      prefer({ height: null, epoch: null });
+    }
     lost();
   };
   socket.onmessage = ({ data }) => receive(JSON.parse(data));

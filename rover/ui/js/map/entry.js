@@ -2,7 +2,7 @@
 
 import { newRequestId } from "../api.js";
 import { h, icon, put, redraw } from "../dom.js";
-import { loadJob, state } from "../state.js";
+import { hasNoJob, loadJob, state } from "../state.js";
 import { t } from "../text.js";
 import { editJob } from "../views/job-form.js";
 import { occupationPanel, occupy } from "../views/occupation.js";
@@ -146,7 +146,7 @@ export function entry(scope) {
     if (JSON.stringify(target) === JSON.stringify(state.target)) advance(outcome);
   }
   function refresh() {
-    [working.hidden, newJob.hidden] = [!state.job, Boolean(state.job)];
+    [working.hidden, newJob.hidden] = [!state.job, !hasNoJob()];
     if (!state.job) return;
     const purpose = state.target?.purpose;
     if (!edited || purpose === "check") name.value = proposedName();

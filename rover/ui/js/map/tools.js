@@ -1,7 +1,7 @@
 // The map's menu of tools.
 
 import { h, icon } from "../dom.js";
-import { state } from "../state.js";
+import { hasNoJob, loadJob, state } from "../state.js";
 import { t } from "../text.js";
 import { editJob } from "../views/job-form.js";
 import { importKnown } from "../views/job-files.js";
@@ -12,8 +12,9 @@ import { OVERLAYS } from "./overlays.js";
 import { pickPoint } from "./pick.js";
 import { openTool, reveal } from "./session.js";
 
-export function showTools() {
-  if (!state.job) return editJob();
+export async function showTools() {
+  if (!state.job) await loadJob();
+  if (!state.job) return hasNoJob() && editJob();
   const tools = [
     ["search", "tools.find", () => pickPoint(t("tools.find"), reveal)],
     ["construct", "construct.title", () => constructFrom(null)],

@@ -1,5 +1,5 @@
 import { h, redraw } from "../dom.js";
-import { state } from "../state.js";
+import { hasNoJob, state } from "../state.js";
 import { t } from "../text.js";
 import { button, card } from "../widgets.js";
 import { editJob } from "./job-form.js";
@@ -16,6 +16,6 @@ export function withJob(scope, content) {
       button(t("job.new"), () => editJob(), ".primary.huge"),
     ),
   );
-  scope.on("job", () => redraw(element, Boolean(state.job), () => (state.job ? content : prompt)));
+  scope.on("job", () => redraw(element, [!state.job, hasNoJob()], () => (state.job ? content : hasNoJob() && prompt)));
   return element;
 }
