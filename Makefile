@@ -8,7 +8,9 @@ install: .venv/installed
 demo: .venv/installed
 	$(BIN)/rover demo $(ARGS)
 
+# The tests start hundreds of processes. Where Python may write no bytecode, each would compile the source again.
 test: .venv/installed-test
+	$(BIN)/python -m compileall -q rover firmware_bridge
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 $(ARGS)
 
 lint: .venv/installed-lint
