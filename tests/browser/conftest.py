@@ -1,6 +1,13 @@
 import pytest
 
 from tests.support.browser import chromium, chromium_path, new_page
+from tests.support.processes import eventually
+
+# Until then the page still shifts, and a tap may land beside its button.
+_IS_SETTLED = """async () => {
+    const { state } = await import("./js/state.js");
+    return state.unpaired || (state.link !== "lost" && state.job !== undefined);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +36,7 @@ def open_app(browser):
         page.on("request", lambda request: service.url in request.url or faults.append(request.url))
         page.goto(f"{service.url}/#{route}")
         pages.append(page)
+        eventually(lambda: page.evaluate(_IS_SETTLED))
         return page
 
     yield open_page
