@@ -1,5 +1,7 @@
 """Runs the HTTP application until the user stops it."""
 
+import asyncio
+import logging
 import socket
 
 import ifaddr
@@ -33,6 +35,11 @@ def urls_of(listener: socket.socket) -> list[str]:
     return [f"http://{host_and_port(host, port)}/" for host in hosts]
 
 
+def _is_a_fault(record: logging.LogRecord) -> bool:
+    """A request that stopping cuts short is none."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
+
+
 async def serve(service: Service, listener: socket.socket) -> None:
     config = uvicorn.Config(
         create_app(service),
@@ -48,6 +55,7 @@ async def serve(service: Service, listener: socket.socket) -> None:
         timeout_graceful_shutdown=2,
     )
     server = uvicorn.Server(config)
+    logging.getLogger("uvicorn.error").addFilter(_is_a_fault)
     keep_memory_flat()
     with on_termination(lambda: setattr(server, "should_exit", True)):
         await server.serve([listener])
