@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rover.adjustment.loops import GRADES
-from rover.adjustment.observations import GON, HEIGHT, PLAN, SPACE, SessionCoordinate, Unknown, Values
+from rover.adjustment.observations import GON, SPACE, SessionCoordinate, Unknown, Values
 from rover.adjustment.quality import Quality, qualities
 from rover.adjustment.residuals import POWER_95
 from rover.adjustment.sights import Sight
@@ -18,7 +18,7 @@ from rover.formats.network.plans import network_plan, turned, vector_plan
 from rover.formats.report.stamp import stamp
 from rover.formats.templating import render
 from rover.geodesy.epochs import format_epoch
-from rover.survey.network.result import Adjustment, Residual, kind_of
+from rover.survey.network.result import PARTS, Adjustment, Residual, kind_of
 
 _MOST_PAIRS = 100
 
@@ -110,7 +110,7 @@ def _neighbours(adjustment: Adjustment) -> dict[tuple[str, str], dict[str, Quali
         names = [
             (placed[i].name, placed[j].name) for i, j in ends if part in placed[i].quality and part in placed[j].quality
         ]
-        found = qualities(analysis.final, PLAN if part == "plan" else HEIGHT, names, adjustment.rules.rejected_above)
+        found = qualities(analysis.final, PARTS[part], names, adjustment.rules.rejected_above)
         for pair, quality in zip(names, found, strict=True):
             pairs[pair][part] = quality
     return pairs

@@ -2,17 +2,17 @@
 
 import math
 
-from rover.adjustment.observations import HEIGHT, PLAN, SessionCoordinate, Unknown
+from rover.adjustment.observations import SessionCoordinate, Unknown
 from rover.office.adjust.connections import Node, connected_groups, link_of
 from rover.survey.doubts import warning
-from rover.survey.network.result import Adjustment, Finding
+from rover.survey.network.result import PARTS, Adjustment, Finding
 
 
 def doubt_lone_controls(adjustment: Adjustment) -> list[Finding]:
     """Where every session that rests on one control point contradicts it, nothing says which of the two is right."""
     findings = []
     for part, analysis in () if adjustment.settings.planned else adjustment.analyses.items():
-        axes, solution = PLAN if part == "plan" else HEIGHT, analysis.final.solution
+        axes, solution = PARTS[part], analysis.final.solution
         observations = [o for o in solution.network.observations if axes[0] in o.axes]
         sigmas: dict[Node, float] = {}
         for o in observations:

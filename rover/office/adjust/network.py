@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rover.adjustment.observations import HEIGHT, PLAN, HeightDifference, Observation, Unknown
+from rover.adjustment.observations import PLAN, HeightDifference, Observation, Unknown
 from rover.adjustment.potential import PotentialDifference
 from rover.adjustment.procedure import Analysis, analyse
 from rover.adjustment.quality import qualities
@@ -20,12 +20,11 @@ from rover.office.adjust.lone_control import doubt_lone_controls
 from rover.office.adjust.prepare import Prepared, parts_of, prepare
 from rover.office.adjust.verdicts import against_tolerances, general_findings, pass_on_doubts
 from rover.survey.doubts import no_number
-from rover.survey.network.result import AdjustedPoint, Adjustment, Residual
+from rover.survey.network.result import PARTS, AdjustedPoint, Adjustment, Residual
 from rover.survey.network.settings import GivenPoint, HeightFrame, Settings
 from rover.survey.rules import Rules
 from rover.survey.verdicts import Verdict
 
-PARTS = {"plan": PLAN, "height": HEIGHT}
 _LEVELLED_PFA = 0.005
 
 

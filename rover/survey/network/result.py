@@ -5,7 +5,15 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from rover.adjustment.earth import Earth
-from rover.adjustment.observations import Coordinate, HeightDifference, Observation, SessionCoordinate, Values
+from rover.adjustment.observations import (
+    HEIGHT,
+    PLAN,
+    Coordinate,
+    HeightDifference,
+    Observation,
+    SessionCoordinate,
+    Values,
+)
 from rover.adjustment.procedure import Analysis
 from rover.adjustment.quality import Quality
 from rover.adjustment.sights import Direction
@@ -15,6 +23,8 @@ from rover.survey.rules import Rules, Tolerance
 from rover.survey.verdicts import VERDICTS, Verdict, worst
 
 Role: TypeAlias = Literal["fixed", "control", "new"]
+
+PARTS = {"plan": PLAN, "height": HEIGHT}
 
 
 @dataclass
