@@ -13,4 +13,4 @@ def test_no_number_looks_better_than_it_is(seed, tmp_path, rover, monkeypatch, r
     day = Day(seed, tmp_path, rover, monkeypatch)
     asyncio.run(day.run(steps=45))
     record_property("judged", dict(day.judged))
-    assert day.judged["position"] > 10 and day.judged["recorded"] > 100 and day.judged["occupation stored"], day.judged
+    assert day.judged["position"] > 30 and day.judged["recorded"] > 100 and day.judged["occupation stored"], day.judged
