@@ -51,7 +51,7 @@ def _opened(path: Path, locking: str) -> sqlite3.Connection:
 
 
 def shows_damage(error: Exception) -> bool:
-    return type(error) is sqlite3.DatabaseError or "decode" in str(error)
+    return type(error) is sqlite3.DatabaseError or "decode" in str(error) or str(error).startswith("no such column")
 
 
 def has_room(folder: Path) -> bool:

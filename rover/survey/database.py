@@ -13,11 +13,9 @@ from typing import Any, TypeVar
 from rover.geodesy.errors import NotFoundError, RoverError
 from rover.survey.backup import damaged
 from rover.survey.connection import connect, has_room, is_full, shows_damage
-from rover.survey.soundness import UNREADABLE
+from rover.survey.soundness import HOLDING_RESULTS, UNREADABLE, has_values_of_their_kinds
 
 _Record = TypeVar("_Record")
-# Not the files, which have their SHA-256 and would take long.
-_HOLDING_RESULTS = "jobs", "occupations", "known_points", "documents"
 
 
 @dataclass
@@ -29,7 +27,8 @@ class _Open:
 
 
 def quoted(columns: Iterable[str]) -> str:
-    return ", ".join(f'"{column}"' for column in columns)
+    # In double quotes, SQLite would take a column that damage has renamed for a text.
+    return ", ".join(f"`{column}`" for column in columns)
 
 
 class Database:
@@ -98,8 +97,9 @@ class Database:
     def records(self, decode: Callable[[Any], _Record], query: str, *values: object) -> list[_Record]:
         """SQLite reads past a row that is lost, and past damage within a value. This does not."""
         with self._lock:
-            self._whole = self._whole or all(
-                self.rows(f"PRAGMA integrity_check({table})") == [("ok",)] for table in _HOLDING_RESULTS
+            self._whole = self._whole or (
+                all(self.rows(f"PRAGMA integrity_check({table})") == [("ok",)] for table in HOLDING_RESULTS)
+                and has_values_of_their_kinds(self.rows)
             )
         if not self._whole:
             raise damaged(self.path)

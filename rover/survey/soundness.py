@@ -3,9 +3,12 @@
 import hashlib
 import json
 import sqlite3
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
+from firmware_bridge.messages.fix import Quality
 from rover.geodesy.errors import RoverError
 from rover.survey.rows import settings_of
 from rover.survey.setup import Setup
@@ -17,6 +20,25 @@ _JSON_COLUMNS = {
     *(("documents", "content"), ("journal", "old"), ("journal", "new")),
 }
 _CHUNK = 2**18
+# Not the files, which have their SHA-256 and would take long.
+HOLDING_RESULTS = "jobs", "occupations", "known_points", "documents"
+LAST_TIME = 1e11
+"""In seconds from 1970, either way. Only damage gives more."""
+_IMPOSSIBLE = {
+    "fix": f"fix NOT IN ({', '.join(repr(quality.value) for quality in Quality)})",
+    **{name: f'abs("{name}") >= {LAST_TIME}' for name in ("start", "end")},
+}
+
+
+def has_values_of_their_kinds(rows: Callable[[str], Iterable[Any]]) -> bool:
+    """One changed byte turns a number into a text, which SQLite allows in any column."""
+    for table in HOLDING_RESULTS:
+        columns = dict(rows(f"SELECT name, type FROM pragma_table_info('{table}')"))
+        wrong = [f"typeof(\"{name}\") IN ('text', 'blob')" for name, kind in columns.items() if kind != "TEXT"]
+        wrong += [clause for name, clause in _IMPOSSIBLE.items() if name in columns]
+        if wrong and list(rows(f"SELECT 1 FROM {table} WHERE {' OR '.join(wrong)} LIMIT 1")):
+            return False
+    return True
 
 
 def is_sound(path: Path) -> bool:
@@ -26,6 +48,8 @@ def is_sound(path: Path) -> bool:
             query = "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table'"
             columns = set(database.execute(query))
             if ("jobs", "settings") not in columns or list(database.execute("PRAGMA integrity_check")) != [("ok",)]:
+                return False
+            if not has_values_of_their_kinds(database.execute):
                 return False
             for table, column in _JSON_COLUMNS & columns:
                 _parse_unusual(database, table, column)

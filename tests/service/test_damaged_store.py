@@ -2,6 +2,8 @@
 
 import os
 import random
+import sqlite3
+from contextlib import closing
 from datetime import UTC, datetime
 
 import pytest
@@ -9,6 +11,7 @@ import pytest
 from rover import RoverError
 from rover.survey import backup
 from rover.survey.records import JobSettings
+from rover.survey.soundness import is_sound
 from rover.survey.store import JobStore
 from tests.support.jobs import occupation
 from tests.support.peers import TcpReceiver
@@ -142,3 +145,40 @@ def test_a_store_of_the_first_version_can_be_restored(tmp_path):
     backup.restore(tmp_path / "jobs.sqlite3", SAMPLES / "jobs-1.sqlite3")
     with JobStore(tmp_path) as store:
         assert len(store.occupations(store.job_named("Simulated").id)) == 3
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        *(f"occupations SET {column} = 'x'" for column in ("start", "sigma_h", "pdop", "samples", "fix")),
+        *("occupations SET start = 1e300", "known_points SET h = x'41'", "known_points SET epoch = 'x'"),
+    ],
+)
+def test_a_value_that_damage_gave_another_kind_is_named_and_no_backup_is_made_of_it(rover, tmp_path, change):
+    (tmp_path / "data").mkdir()
+    (store := tmp_path / "data/jobs.sqlite3").write_bytes((SAMPLES / "jobs-2.sqlite3").read_bytes())
+    assert is_sound(store)
+    with closing(sqlite3.connect(store)) as database, database:
+        database.execute(f"UPDATE {change}")
+    ran = rover("report", "Simulated")
+    assert ran.code == 2 and "is damaged" in ran.err and not is_sound(store)
+
+
+@pytest.mark.parametrize("time", ["1e300", "'x'"])
+def test_a_change_whose_time_is_damaged_is_named(rover, tmp_path, time):
+    (tmp_path / "data").mkdir()
+    (store := tmp_path / "data/jobs.sqlite3").write_bytes((SAMPLES / "jobs-2.sqlite3").read_bytes())
+    with closing(sqlite3.connect(store)) as database, database:
+        database.execute(f"UPDATE changes SET time = {time}")
+    ran = rover("job", "history", "Simulated")
+    assert ran.code == 2 and "is damaged" in ran.err
+
+
+@pytest.mark.parametrize("column", ["fix", "name", "pdop"])
+def test_a_column_whose_name_is_damaged_is_not_read_as_that_word(rover, tmp_path, column):
+    (tmp_path / "data").mkdir()
+    (store := tmp_path / "data/jobs.sqlite3").write_bytes((SAMPLES / "jobs-2.sqlite3").read_bytes())
+    with closing(sqlite3.connect(store)) as database, database:
+        database.execute(f"ALTER TABLE occupations RENAME {column} TO other")
+    ran = rover("job", "export", "Simulated")
+    assert ran.code == 2 and "is damaged" in ran.err
