@@ -38,17 +38,20 @@ class Database:
         self.revision, self.path = 0, path
         self._lock = threading.RLock()
         self._open: _Open | None = None
-        self._whole = False
+        self._whole = self._closed = False
         self._connection, self._alone = connect(path)
         self._others = self.rows("PRAGMA data_version")
 
     def close(self) -> None:
         with self._lock:
+            self._closed = True
             self._connection.close()
 
     def notice_others(self) -> None:
         """Counts a revision if another process has changed the store, and lets others in again after a full disk."""
         with self._lock:
+            if self._closed:
+                return
             if self._alone and has_room(self.path.parent):
                 self._connection.close()
                 self._connection, self._alone = connect(self.path)

@@ -115,6 +115,16 @@ def test_a_new_store_that_cannot_be_made_blames_the_full_disk(tmp_path, free_spa
         assert store.create_job("r", "Job", JobSettings())
 
 
+def test_a_watch_that_comes_after_the_stop_does_not_open_the_store_again(tmp_path):
+    with JobStore(tmp_path) as store:
+        store.create_job("r", "Job", JobSettings())
+    with no_room(beyond=4000):
+        store = JobStore(tmp_path)
+    store.database.close()
+    store.database.notice_others()
+    assert not [file for file in psutil.Process().open_files() if file.path.startswith(str(tmp_path))]
+
+
 def test_a_migration_with_no_room_for_its_backup_changes_nothing(tmp_path, free_space):
     old = (SAMPLES / "jobs-1.sqlite3").read_bytes()
     (tmp_path / "jobs.sqlite3").write_bytes(old)

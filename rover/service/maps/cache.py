@@ -26,6 +26,7 @@ class Cache:
         self._path, self._largest = path, largest
         self._lock = threading.RLock()
         self._opened: sqlite3.Connection | None = None
+        self._closed = False
 
     @contextlib.contextmanager
     def _tolerating_faults(self) -> Iterator[None]:
@@ -34,10 +35,12 @@ class Cache:
                 yield
             except sqlite3.Error as error:
                 if shows_damage(error):
-                    self.close()
+                    self._disconnect()
                     self._path.unlink()
 
     def _database(self) -> sqlite3.Connection:
+        if self._closed:
+            raise OSError("The cache is closed.")
         self._opened = self._opened or _open(self._path)
         return self._opened
 
@@ -58,10 +61,15 @@ class Cache:
                 database.execute(f"DELETE FROM answers WHERE rowid IN ({oldest})", (address, _DROPPED_AT_ONCE))
 
     def close(self) -> None:
+        """For good: a cancelled task's thread may still come, and would hold the file against the next start."""
         with self._lock:
-            if self._opened:
-                self._opened.close()
-            self._opened = None
+            self._closed = True
+            self._disconnect()
+
+    def _disconnect(self) -> None:
+        if self._opened:
+            self._opened.close()
+        self._opened = None
 
 
 def _open(path: Path) -> sqlite3.Connection:

@@ -3,6 +3,7 @@ import ssl
 import time
 from contextlib import closing
 from datetime import UTC, datetime
+from unittest.mock import ANY
 
 import imagecodecs
 import pytest
@@ -132,6 +133,16 @@ def test_a_damaged_cache_starts_anew_and_a_full_one_drops_its_oldest(tmp_path):
     assert cache.get("0") is None and cache.get("299").content == bytes(10_000)
     cache.close()
     assert (tmp_path / "cache").stat().st_size < 1_100_000
+
+
+@pytest.mark.parametrize("late", [lambda cache: cache.get("tile"), lambda cache: cache.put("news", b"")])
+def test_a_thread_that_comes_after_the_stop_does_not_lock_the_next_start_out(tmp_path, late):
+    stopped = Cache(tmp_path / "cache")
+    stopped.put("tile", b"kept")
+    stopped.close()
+    late(stopped)
+    with closing(Cache(tmp_path / "cache")) as cache:
+        assert cache.get("tile") == (b"kept", ANY)
 
 
 def test_a_cache_with_damage_past_its_head_keeps_tiles_again(tmp_path):
