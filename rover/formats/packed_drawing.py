@@ -100,7 +100,8 @@ def pack(drawing: Drawing) -> tuple[bytes, dict[str, Any]]:
 
 def _bounds(places: NDArray[np.float64], firsts: list[int]) -> list[float]:
     """To look at. A cadastre has a few vast features, such as the canton's outline, that would make it a speck."""
-    low, high = np.percentile(places[firsts], (5, 95), axis=0, method="nearest")
+    low = np.percentile(np.minimum.reduceat(places, firsts), 5, axis=0, method="nearest")
+    high = np.percentile(np.maximum.reduceat(places, firsts), 95, axis=0, method="nearest")
     reach = max(*(high - low), _LEAST_REACH)
     near = places[((places >= low - reach) & (places <= high + reach)).all(axis=1)]
     return [*near.min(axis=0).tolist(), *near.max(axis=0).tolist()]

@@ -39,15 +39,16 @@ def test_from_a_factory_receiver_to_the_day_s_check_without_leaving_the_map(serv
     page.locator("#day-check").get_by_text("LFP1 1166").tap()
     expect(page.locator("#result")).to_contain_text("Check on LFP1 1166 agrees")
 
-    scale = page.locator("#scale").text_content()
-    assert scale in ("5 m", "10 m")
     tap(page, "Layers")
     town = dxf(lambda space, _: space.add_line((E - 900, N - 900), (E + 900, N + 900)))
     page.get_by_label("Add a drawing").set_input_files({"name": "town.dxf", "mimeType": "text/plain", "buffer": town})
     expect(page.locator("dialog .source")).to_contain_text("town.dxf")
     expect(page.locator("dialog progress")).to_have_count(0)
     tap(page, "Close")
-    expect(page.locator("#scale")).to_have_text(scale)
+    expect(page.locator("dialog")).to_have_count(0)
+    page.evaluate("new Promise((painted) => requestAnimationFrame(() => requestAnimationFrame(painted)))")
+    expect(page.locator("#scale")).to_have_text("10 m")
+    expect(page.get_by_role("button", name="Follow the rover")).to_have_attribute("aria-pressed", "true")
 
 
 def test_no_pole_is_said_on_the_map_and_gives_no_slope_nor_do_two_fits(serve, started, open_app):

@@ -46,6 +46,13 @@ def features_of(packed):
         yield [struct.unpack_from("<4d", packed, 24 + 32 * at) for at in range(first, first + many)]
 
 
+def test_a_drawing_of_one_long_axis_or_one_wide_surface_is_shown_whole(site):
+    axis = dxf(lambda space, _: space.add_lwpolyline([(E, N), (E + 500, N + 100), (E + 3000, N + 2500)]))
+    wide = SURFACE.replace(f"{E + 10}", f"{E + 3000}").replace(f"{N + 10}", f"{N + 2500}").encode()
+    for key, content in ("axis", axis), ("wide", wide):
+        assert upload(site[0], key, content)["bounds"] == pytest.approx([E, N, E + 3000, N + 2500], abs=1e-3)
+
+
 def test_an_arc_of_the_real_cadastre_is_staked_to_a_millimetre(site):
     service, walker = site
     about = upload(service, "av", shared("drawings/dm01_so_254900.itf").read_bytes())
