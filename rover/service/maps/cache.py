@@ -40,7 +40,7 @@ class Cache:
 
     def _database(self) -> sqlite3.Connection:
         if self._closed:
-            raise OSError("The cache is closed.")
+            raise sqlite3.ProgrammingError  # as a closed connection does
         self._opened = self._opened or _open(self._path)
         return self._opened
 
