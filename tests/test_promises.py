@@ -43,9 +43,10 @@ def test_a_job_store_of_version_1_opens_whole(rover, tmp_path):
         assert "simulated village" in store.job(2).fit
 
 
-def test_a_job_store_of_version_2_opens_whole_and_its_last_change_is_undone(rover, tmp_path):
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_later_job_store_opens_whole_and_its_last_change_is_undone(rover, tmp_path, version):
     (tmp_path / "data").mkdir()
-    shutil.copy(SAMPLES / "jobs-2.sqlite3", tmp_path / "data/jobs.sqlite3")
+    shutil.copy(SAMPLES / f"jobs-{version}.sqlite3", tmp_path / "data/jobs.sqlite3")
     assert rover("job", "export", "Simulated").rows[0]["verdict"] == "rejected"
     assert "pole was changed from 2.0 to 1.5" in rover("job", "undo", "Simulated").err
     (row,) = rover("job", "export", "Simulated").rows

@@ -10,6 +10,7 @@ from rover.survey.backup import backups_of, damaged
 from rover.survey.schema import migrate
 
 _LEAST_FREE = 2**20
+_ONLY_AFTER_DAMAGE = "decode", "no such column", "unsupported file format"
 _NO_SHARED_INDEX = sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE
 
 
@@ -42,16 +43,25 @@ def _opened(path: Path, locking: str) -> sqlite3.Connection:
     try:
         connection.execute(f"PRAGMA locking_mode = {locking}")
         migrate(connection, path)
-        # FULL also survives a flat battery, which WAL's usual setting does not.
-        connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON")
+        _configure(connection)
     except BaseException:
         connection.close()
         raise
     return connection
 
 
+def _configure(connection: sqlite3.Connection) -> None:
+    """Damage to the list of tables is left for each query to name, so that the service still gives positions."""
+    try:
+        # FULL also survives a flat battery, which WAL's usual setting does not.
+        connection.executescript("PRAGMA foreign_keys = ON; PRAGMA synchronous = FULL; PRAGMA journal_mode = WAL")
+    except sqlite3.DatabaseError as error:
+        if not shows_damage(error):
+            raise
+
+
 def shows_damage(error: Exception) -> bool:
-    return type(error) is sqlite3.DatabaseError or "decode" in str(error) or str(error).startswith("no such column")
+    return type(error) is sqlite3.DatabaseError or any(words in str(error) for words in _ONLY_AFTER_DAMAGE)
 
 
 def has_room(folder: Path) -> bool:

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from rover.geodesy.errors import NotFoundError, RoverError
 from rover.survey.backup import damaged
 from rover.survey.connection import connect, has_room, is_full, shows_damage
-from rover.survey.soundness import HOLDING_RESULTS, UNREADABLE, has_values_of_their_kinds
+from rover.survey.soundness import HOLDING_RESULTS, UNREADABLE, blob_is_whole, is_whole
 
 _Record = TypeVar("_Record")
 
@@ -38,7 +38,9 @@ class Database:
         self.revision, self.path = 0, path
         self._lock = threading.RLock()
         self._open: _Open | None = None
-        self._whole = self._closed = False
+        self._closed = False
+        self._whole: set[str] = set()
+        self._whole_blobs: set[int] = set()
         self._connection, self._alone = connect(path)
         self._others = self.rows("PRAGMA data_version")
 
@@ -97,24 +99,30 @@ class Database:
             return RoverError("Nothing was saved, since another program is changing the jobs. Try again.")
         return RoverError(f"Nothing was saved ({error}). Check the disk and the space left on it.")
 
-    def records(self, decode: Callable[[Any], _Record], query: str, *values: object) -> list[_Record]:
-        """SQLite reads past a row that is lost, and past damage within a value. This does not."""
+    def require_whole(self, *tables: str) -> None:
+        """SQLite reads past a row that is lost, and past damage within a value. Each table is checked once."""
         with self._lock:
-            self._whole = self._whole or (
-                all(self.rows(f"PRAGMA integrity_check({table})") == [("ok",)] for table in HOLDING_RESULTS)
-                and has_values_of_their_kinds(self.rows)
-            )
-        if not self._whole:
-            raise damaged(self.path)
+            for table in tables:
+                if table not in self._whole and not is_whole(self.rows, table):
+                    raise damaged(self.path)
+                self._whole.add(table)
+
+    def records(self, decode: Callable[[Any], _Record], query: str, *values: object) -> list[_Record]:
+        self.require_whole(*HOLDING_RESULTS)
         found = self.rows(query, *values)
         try:
             return list(map(decode, found))
         except UNREADABLE:
             raise damaged(self.path) from None
 
-    def read_blob(self, row: int, start: int, size: int) -> bytes:
+    def read_blob(self, job: int, sha256: str, start: int = 0, size: int = -1) -> bytes:
+        """Empty past the end. All of it is checked once, before any part is given."""
         with self._lock:
+            found = self.rows("SELECT rowid FROM blobs WHERE job = ? AND sha256 = ?", job, sha256)
             try:
+                if not found or not ((row := found[0][0]) in self._whole_blobs or blob_is_whole(self._connection, row)):
+                    raise damaged(self.path)
+                self._whole_blobs.add(row)
                 with self._connection.blobopen("blobs", "data", row, readonly=True) as blob:
                     blob.seek(min(start, len(blob)))
                     return blob.read(size)
@@ -144,6 +152,7 @@ class Database:
 
     def undo(self, job: int, number: int | None) -> int:
         """The newest change that still stands, unless one is named. Undoing an undo does that change again."""
+        self.require_whole("changes", "journal")
         query = "SELECT id, undoes, undone FROM changes WHERE job = ? AND undoable"
         changes = {row[0]: row[1:] for row in self.rows(query, job)}
         standing = (found for found, (undoes, undone) in changes.items() if not (undoes or undone))

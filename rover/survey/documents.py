@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from rover.geodesy.errors import NotFoundError, RoverError
-from rover.survey.backup import damaged
 from rover.survey.database import Database
 
 
@@ -44,17 +43,13 @@ class Documents:
         return found
 
     def bytes_of(self, job_id: int, document: Document) -> bytes:
-        data = self.part_of(job_id, document, 0, 2**31 - 1)
-        if hashlib.sha256(data).hexdigest() != document.blob:
-            raise damaged(self._database.path)
-        return data
+        return self.part_of(job_id, document, 0, -1)
 
     def part_of(self, job_id: int, document: Document, start: int, size: int) -> bytes:
         """Empty past the end."""
-        rows = self._database.rows("SELECT rowid FROM blobs WHERE job = ? AND sha256 = ?", job_id, document.blob)
-        if not rows:
+        if document.blob is None:
             raise NotFoundError(f"This {document.kind} has no file.")
-        return self._database.read_blob(rows[0][0], start, size)
+        return self._database.read_blob(job_id, document.blob, start, size)
 
     def put(self, job_id: int, kind: str, key: str, version: int, content: Any, data: bytes | None = None) -> None:
         """Without `data`, a document keeps the bytes that it has."""

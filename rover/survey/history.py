@@ -53,6 +53,7 @@ class Change:
 
 def history(database: Database, job: int) -> list[Change]:
     """The oldest first."""
+    database.require_whole("changes", "journal")
     query = "SELECT id, time, action, undoes, undone, undoable FROM changes WHERE job = ? ORDER BY id"
     changes = {change.number: change for change in database.records(_change, query, job)}
     for table, (subject, title) in _SUBJECTS.items():
@@ -60,7 +61,7 @@ def history(database: Database, job: int) -> list[Change]:
         query = f"SELECT change, count(*), min({title}) FROM {own} AND old IS NULL GROUP BY change"
         for number, count, name in database.rows(query, table, job):
             changes[number].added.append(Added(subject, count, name if count == 1 else None))
-        query = f"SELECT change, row, {title}, old, new FROM {own} AND old IS NOT NULL"
+        query = f"SELECT change, row, {title}, old, new FROM {own} AND old IS NOT NULL ORDER BY journal.rowid"
         for number, edits in database.records(partial(_edits, subject), query, table, job):
             changes[number].edits += edits
     return list(changes.values())

@@ -73,6 +73,22 @@ MIGRATIONS = (
         SELECT rowid, 'occupations', occupation, json_object(field, old), json_object(field, new) FROM edits;
     DROP TABLE edits;
     """,
+    """
+    -- No query needs these. Each is a copy of its table, against which the integrity check finds a changed digit.
+    CREATE INDEX jobs_copy ON jobs (id, request, name, settings, fit, created, deleted);
+    CREATE INDEX occupations_copy ON occupations (
+        id, job, request, name, start, "end", lat, lon, h_reported, sigma_position, sigma_h, samples, skipped, fix,
+        setup, pack, origin, purpose, code, note, pdop, satellites, baseline, base_height_difference, deleted, details
+    );
+    CREATE INDEX known_points_copy ON known_points (
+        id, job, name, e, n, h, height, epoch, frame, code, note, deleted, details
+    );
+    CREATE INDEX documents_copy ON documents (id, job, kind, key, version, content, blob, deleted);
+    CREATE INDEX changes_copy ON changes (id, job, time, action, undoes, undone, undoable);
+    CREATE INDEX journal_copy ON journal (row, tbl, change, old, new);
+    CREATE INDEX inputs_copy ON inputs (sha256, job, name, size, remark);
+    CREATE INDEX trace_copy ON trace (time, job, h_reported, fix);
+    """,
 )
 """The script at index n takes a store from version n to n + 1. Append; never edit one that was released."""
 

@@ -6,12 +6,14 @@ import sqlite3
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from firmware_bridge.messages.fix import Quality
 from rover.geodesy.errors import RoverError
 from rover.survey.rows import settings_of
 from rover.survey.setup import Setup
+
+_Query: TypeAlias = Callable[[str], Iterable[Any]]
 
 UNREADABLE = ValueError, TypeError, LookupError, AttributeError, RoverError
 """What decoding a damaged value may raise."""
@@ -30,15 +32,18 @@ _IMPOSSIBLE = {
 }
 
 
-def has_values_of_their_kinds(rows: Callable[[str], Iterable[Any]]) -> bool:
-    """One changed byte turns a number into a text, which SQLite allows in any column."""
-    for table in HOLDING_RESULTS:
-        columns = dict(rows(f"SELECT name, type FROM pragma_table_info('{table}')"))
-        wrong = [f"typeof(\"{name}\") IN ('text', 'blob')" for name, kind in columns.items() if kind != "TEXT"]
-        wrong += [clause for name, clause in _IMPOSSIBLE.items() if name in columns]
-        if wrong and list(rows(f"SELECT 1 FROM {table} WHERE {' OR '.join(wrong)} LIMIT 1")):
-            return False
-    return True
+def is_whole(rows: _Query, table: str) -> bool:
+    """The integrity check compares each row with its copy in an index."""
+    matches = list(rows(f"PRAGMA integrity_check({table})")) == [("ok",)]
+    return matches and (table not in HOLDING_RESULTS or _has_values_of_their_kinds(rows, table))
+
+
+def _has_values_of_their_kinds(rows: _Query, table: str) -> bool:
+    """Damage from before version 3 has no copy to differ from. One changed byte turns a number into a text."""
+    columns = dict(rows(f"SELECT name, type FROM pragma_table_info('{table}')"))
+    wrong = [f"typeof(\"{name}\") IN ('text', 'blob')" for name, kind in columns.items() if kind != "TEXT"]
+    wrong += [clause for name, clause in _IMPOSSIBLE.items() if name in columns]
+    return not (wrong and list(rows(f"SELECT 1 FROM {table} WHERE {' OR '.join(wrong)} LIMIT 1")))
 
 
 def is_sound(path: Path) -> bool:
@@ -49,7 +54,7 @@ def is_sound(path: Path) -> bool:
             columns = set(database.execute(query))
             if ("jobs", "settings") not in columns or list(database.execute("PRAGMA integrity_check")) != [("ok",)]:
                 return False
-            if not has_values_of_their_kinds(database.execute):
+            if not all(_has_values_of_their_kinds(database.execute, table) for table in HOLDING_RESULTS):
                 return False
             for table, column in _JSON_COLUMNS & columns:
                 _parse_unusual(database, table, column)
@@ -57,7 +62,8 @@ def is_sound(path: Path) -> bool:
                 settings_of(text)
             for (text,) in database.execute("SELECT DISTINCT setup FROM occupations"):
                 Setup().changed(json.loads(text))
-            return ("blobs", "data") not in columns or _blobs_are_whole(database)
+            blobs = list(database.execute("SELECT rowid FROM blobs")) if ("blobs", "data") in columns else []
+            return all(blob_is_whole(database, row) for (row,) in blobs)
     except (sqlite3.Error, *UNREADABLE):
         return False
 
@@ -69,12 +75,10 @@ def _parse_unusual(database: sqlite3.Connection, table: str, column: str) -> Non
         json.loads(text)
 
 
-def _blobs_are_whole(database: sqlite3.Connection) -> bool:
-    for row, expected in database.execute("SELECT rowid, sha256 FROM blobs").fetchall():
-        found = hashlib.sha256()
-        with database.blobopen("blobs", "data", row, readonly=True) as blob:
-            while chunk := blob.read(_CHUNK):
-                found.update(chunk)
-        if found.hexdigest() != expected:
-            return False
-    return True
+def blob_is_whole(database: sqlite3.Connection, row: int) -> bool:
+    expected = database.execute("SELECT sha256 FROM blobs WHERE rowid = ?", (row,)).fetchone()
+    found = hashlib.sha256()
+    with database.blobopen("blobs", "data", row, readonly=True) as blob:
+        while chunk := blob.read(_CHUNK):
+            found.update(chunk)
+    return bool(expected == (found.hexdigest(),))

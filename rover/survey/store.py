@@ -187,10 +187,12 @@ class JobStore:
             raise RoverError(f"Another known point is named {name!r} now. Delete that one first.") from None
 
     def trace(self, job_id: int) -> list[TracePoint]:
+        self.database.require_whole("trace")
         query = "SELECT time, h_reported, fix FROM trace WHERE job = ? ORDER BY time"
         return [TracePoint(*row) for row in self.database.rows(query, job_id)]
 
     def inputs(self, job_id: int) -> list[InputFile]:
+        self.database.require_whole("inputs")
         query = "SELECT name, size, sha256, remark FROM inputs WHERE job = ? ORDER BY rowid"
         return [InputFile(*row) for row in self.database.rows(query, job_id)]
 

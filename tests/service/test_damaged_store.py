@@ -3,14 +3,17 @@
 import os
 import random
 import sqlite3
+import struct
 from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, datetime
+from hashlib import sha256
 
 import pytest
 
 from rover import RoverError
 from rover.survey import backup
-from rover.survey.records import JobSettings
+from rover.survey.records import InputFile, JobSettings, KnownPoint, TracePoint
 from rover.survey.soundness import is_sound
 from rover.survey.store import JobStore
 from tests.support.jobs import occupation
@@ -182,3 +185,78 @@ def test_a_column_whose_name_is_damaged_is_not_read_as_that_word(rover, tmp_path
         database.execute(f"ALTER TABLE occupations RENAME {column} TO other")
     ran = rover("job", "export", "Simulated")
     assert ran.code == 2 and "is damaged" in ran.err
+
+
+@pytest.fixture
+def full_store(tmp_path):
+    """Each kind of row holds a value that stands nowhere else."""
+    with JobStore(tmp_path / "data") as store:
+        job = store.create_job("r", "Job", JobSettings())
+        store.save_job(replace(job, name="Brig"))
+        store.add(1, [occupation(h_reported=949.125, pole=1.875)], [TracePoint(0.5, 333.125, "fixed")])
+        store.add(1, [occupation("2", pole=1.625)], inputs=[InputFile("monday.nmea", 10, "0" * 64)])
+        store.mend(1, [2], {"pole": 2.0}, 2030.0)
+        store.add_known(1, [KnownPoint("K", 2_600_000.0, 1_200_000.0, 555.125, "ln02", None, "LN02")])
+        store.documents.put(1, "note", "n", 1, {"height": 777.125}, PHOTO)
+        store.database.rows("VACUUM")  # so that no old value lies in unused space
+    return store.path
+
+
+def real(number):
+    return struct.pack(">d", number)
+
+
+@pytest.mark.parametrize("find", [bytes.index, bytes.rindex], ids=["first copy", "last copy"])
+@pytest.mark.parametrize(
+    ("value", "command"),
+    [
+        pytest.param(real(949.125)[:4], "job export", id="a height"),
+        pytest.param(b"1.875", "job export", id="a pole"),
+        pytest.param(real(555.125)[:4], "job export", id="a known height"),
+        pytest.param(b"777.125", "job export", id="a document"),
+        pytest.param(b"1.625", "job undo", id="the pole that an undo would put back"),
+        pytest.param(b"1.625", "job history", id="the history"),
+        pytest.param(real(333.125)[:4], "report", id="the trace"),
+        pytest.param(b"monday", "report", id="an input's name"),
+    ],
+)
+def test_one_changed_bit_is_named_and_goes_into_no_backup_or_archive(rover, full_store, tmp_path, value, command, find):
+    content = bytearray(sound := full_store.read_bytes())
+    content[find(sound, value) + len(value) - 1] ^= 1
+    full_store.write_bytes(content)
+    for arguments in (*command.split(), "Brig"), ("job", "archive", "Brig", "-o", tmp_path / "job.zip"):
+        ran = rover(*arguments)
+        assert ran.code == 2 and "is damaged" in ran.err
+    assert not is_sound(full_store) and not (tmp_path / "job.zip").exists()
+
+
+def test_a_damaged_photo_makes_no_archive_that_could_never_be_opened(rover, full_store, tmp_path):
+    archive = "job", "archive", "Brig", "-o"
+    assert rover(*archive, tmp_path / "sound.zip").code == 0
+    full_store.write_bytes(full_store.read_bytes().replace(PHOTO[10_000:10_004], bytes(4)))
+    ran = rover(*archive, tmp_path / "job.zip")
+    assert ran.code == 2 and "is damaged" in ran.err
+
+
+def test_every_column_has_a_second_copy_in_an_index_but_the_files(full_store):
+    columns = "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table'"
+    copied = "SELECT i.tbl_name, c.name FROM sqlite_master i, pragma_index_info(i.name) c WHERE i.type = 'index'"
+    with closing(sqlite3.connect(full_store)) as database:
+        assert set(database.execute(columns)) - set(database.execute(copied)) == {("blobs", "data")}
+
+
+@pytest.mark.parametrize("find", [bytes.index, bytes.rindex], ids=["first copy", "last copy"])
+@pytest.mark.parametrize("value", [PHOTO[10_000:10_020], sha256(PHOTO).hexdigest().encode()], ids=["bytes", "name"])
+def test_no_part_of_a_damaged_file_is_read_as_a_stake_out_reads_its_drawing(full_store, value, find):
+    content = bytearray(sound := full_store.read_bytes())
+    content[find(sound, value) + 5] ^= 1
+    full_store.write_bytes(content)
+    with JobStore(full_store.parent) as store, pytest.raises(RoverError, match="is damaged"):
+        store.documents.part_of(1, store.documents.get(1, "note", "n", 1), 10_000, 8)
+
+
+def test_a_damaged_format_number_leads_to_the_backup_too(rover, full_store):
+    content = bytearray(full_store.read_bytes())
+    content[47] = 99  # the schema format number, in "Database File Format", section 1.3
+    full_store.write_bytes(content)
+    assert "is damaged" in rover("job", "export", "Brig").err

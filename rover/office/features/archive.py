@@ -54,6 +54,7 @@ def _rows_of(database: Database, table: str, job: int) -> Iterator[dict[str, Any
 
 def write_archive(store: JobStore, job: int, file: BinaryIO) -> None:
     database = store.database
+    database.require_whole(*_TABLES, "blobs")
     with store.change("archive"):  # nothing is written, but nobody else writes between two tables either
         tables = {table: list(_rows_of(database, table, job)) for table in _TABLES}
         digests = [digest for (digest,) in database.rows("SELECT sha256 FROM blobs WHERE job = ?", job)]
@@ -61,7 +62,7 @@ def write_archive(store: JobStore, job: int, file: BinaryIO) -> None:
     files = {}
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         for digest in digests:
-            ((data,),) = database.rows("SELECT data FROM blobs WHERE job = ? AND sha256 = ?", job, digest)
+            data = database.read_blob(job, digest)
             ending = _ENDINGS.get(data[:2], "bin")
             files[digest] = f"{owners.get(digest, f'files/{digest}')}.{ending}"
             archive.writestr(files[digest], data, None if ending == "bin" else zipfile.ZIP_STORED)

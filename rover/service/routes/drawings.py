@@ -1,6 +1,7 @@
 """A job's drawings."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Request
@@ -50,14 +51,16 @@ async def add_drawing(
 @router.get("/jobs/{job_id}/drawings/{key}")
 def packed_drawing(job_id: Id, key: RequestId, service: TheService) -> StreamingResponse:
     document = service.features(job_id).document("drawing", key)
+    read = partial(service.store.documents.part_of, job_id, document, size=_PART)
 
-    def parts() -> Iterator[bytes]:
+    def parts(part: bytes) -> Iterator[bytes]:
         start = 0
-        while part := service.store.documents.part_of(job_id, document, start, _PART):
+        while part:
             yield part
-            start += len(part)
+            part = read(start := start + len(part))
 
-    return StreamingResponse(parts(), media_type="application/octet-stream")
+    # The first part is read while damage can still be answered as an error.
+    return StreamingResponse(parts(read(0)), media_type="application/octet-stream")
 
 
 @router.patch("/jobs/{job_id}/drawings/{key}")

@@ -53,6 +53,19 @@ def test_a_drawing_of_one_long_axis_or_one_wide_surface_is_shown_whole(site):
         assert upload(site[0], key, content)["bounds"] == pytest.approx([E, N, E + 3000, N + 2500], abs=1e-3)
 
 
+def test_a_design_height_that_damage_has_changed_is_neither_drawn_nor_staked(site, serve, tmp_path):
+    service, walker = site
+    upload(service, "bed", SURFACE.encode())
+    service.call("PATCH", "jobs/1/drawings/bed", json={"height": "ln02"})
+    service.close()
+    store = tmp_path / "data/jobs.sqlite3"
+    store.write_bytes(store.read_bytes().replace(struct.pack("<d", 898), struct.pack("<d", 898.125)))
+    service = serve("--source", walker.url, "--pole", 2)
+    assert "is damaged" in service.call("GET", "jobs/1/drawings/bed", 400)["detail"]
+    stake = way(service, "bed")
+    assert list(stake) == ["error"] and "is damaged" in stake["error"]
+
+
 def test_an_arc_of_the_real_cadastre_is_staked_to_a_millimetre(site):
     service, walker = site
     about = upload(service, "av", shared("drawings/dm01_so_254900.itf").read_bytes())
