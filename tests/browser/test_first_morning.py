@@ -87,3 +87,18 @@ def test_a_job_that_is_still_loading_is_not_taken_for_none(serve, started, open_
     page.unroute("**/api/v1/jobs/1")  # which lets the held requests go on
     expect(page.locator("dialog")).to_contain_text("Find a point")
     assert held
+
+
+def test_a_drawing_that_is_picked_before_the_maps_have_loaded_is_imported(serve, open_app):
+    service = serve()
+    service.new_job()
+    page, held = open_app(service), []
+    page.route("**/api/v1/maps", lambda route: held.append(route))
+    page.reload()
+    expect(page.locator("#bar .job")).to_have_text("Job")
+    tap(page, "Layers")
+    plan = dxf(lambda space, _: space.add_line((E, N), (E + 10, N)))
+    page.get_by_label("Add a drawing").set_input_files({"name": "plan.dxf", "mimeType": "text/plain", "buffer": plan})
+    page.unroute("**/api/v1/maps")
+    expect(page.locator("dialog .source")).to_contain_text("plan.dxf")
+    assert held

@@ -34,7 +34,8 @@ function switched(label, isOn, set) {
   return element;
 }
 
-function refuseLarge(file, kind) {
+async function refuseLarge(file, kind) {
+  if (!ground.maps) await loadMaps();
   const largest = ground.maps.largest[kind];
   if (file.size > largest) throw new Error(t("error.too_large", { size: largest / 2 ** 20 }));
 }
@@ -125,9 +126,9 @@ export function showLayers(map) {
   ]);
 
   const importing = (kind, upload) => async (file) => {
-    refuseLarge(file, kind);
     put(busy, t("layers.importing", file), h("progress"));
     try {
+      await refuseLarge(file, kind);
       const { bounds } = await upload(file);
       // Whoever stands in it wants it around the pole, and not the whole town.
       if (!here() || !overlap(bounds, [...here(), ...here()])) map.show(bounds);
