@@ -43,6 +43,7 @@ def test_a_whole_job(serve, started, open_app):
     expect(page.get_by_label("Height system")).to_have_value("ln02")
     page.get_by_label("Averaging time").fill("0.5")
     tap(page, "Save")
+    expect(page.locator("dialog")).to_have_count(0)
     expect(page.locator("#height")).to_have_text("897.915 m LN02")
     page.get_by_label("Point", exact=True).fill("<b>101")
     tap(page, "Measure")

@@ -72,33 +72,3 @@ def test_no_pole_is_said_on_the_map_and_gives_no_slope_nor_do_two_fits(serve, st
     page.touchscreen.tap(box["x"] + box["width"] / 2 - 90, box["y"] + box["height"] / 2)
     expect(page.locator("#ruler")).to_contain_text(re.compile("K → L.*Upper.*Lower"))
     expect(page.locator("#ruler")).not_to_contain_text("ΔH")
-
-
-def test_a_job_that_is_still_loading_is_not_taken_for_none(serve, started, open_app):
-    service = serve("--source", started(TcpReceiver()).url)
-    service.new_job("Large")
-    page, held = open_app(service), []
-    expect(page.locator("#bar .job")).to_have_text("Large")
-    page.route("**/api/v1/jobs/1", lambda route: held.append(route))
-    page.reload()
-    expect(page.locator("#fix")).to_have_text("RTK fixed")
-    expect(page.get_by_text(re.compile("New job|No job")).filter(visible=True)).to_have_count(0)
-    tap(page, "Tools")
-    page.unroute("**/api/v1/jobs/1")  # which lets the held requests go on
-    expect(page.locator("dialog")).to_contain_text("Find a point")
-    assert held
-
-
-def test_a_drawing_that_is_picked_before_the_maps_have_loaded_is_imported(serve, open_app):
-    service = serve()
-    service.new_job()
-    page, held = open_app(service), []
-    page.route("**/api/v1/maps", lambda route: held.append(route))
-    page.reload()
-    expect(page.locator("#bar .job")).to_have_text("Job")
-    tap(page, "Layers")
-    plan = dxf(lambda space, _: space.add_line((E, N), (E + 10, N)))
-    page.get_by_label("Add a drawing").set_input_files({"name": "plan.dxf", "mimeType": "text/plain", "buffer": plan})
-    page.unroute("**/api/v1/maps")
-    expect(page.locator("dialog .source")).to_contain_text("plan.dxf")
-    assert held

@@ -130,7 +130,8 @@ def test_a_whole_job_on_the_map(day, size, language):
 
     page.locator("#day-check").get_by_text("LFP1 1166").tap()
     day.shows("#result", t("check.agrees", name="LFP1 1166"))
-    assert np.allclose(day.colour_at(-6, -3), mock.colour, atol=40) and any("/28/" in path for path in mock.tiles_asked)
+    eventually(lambda: np.allclose(day.colour_at(-6, -3), mock.colour, atol=40))
+    assert any("/28/" in path for path in mock.tiles_asked)
 
     day.choose_code("WATER")
     day.tap("entry.details")

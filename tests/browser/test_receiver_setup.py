@@ -17,7 +17,9 @@ def test_one_button_mends_what_the_health_card_shows(open_app, serve, started, t
 
     def choose_tilt(label, kind, compensated):
         page.get_by_role("combobox", name="Tilt compensation").select_option(label=label)
-        page.get_by_role("button", name="Save antenna").click()
+        button = page.get_by_role("button", name="Save antenna").element_handle()
+        button.click()
+        button.wait_for_element_state("hidden")  # the form is drawn anew from what was stored
         stored = {"tilt_kind": kind, "tilt_compensated": compensated}
         eventually(lambda: stored.items() <= service.get("status")["antenna"].items())
 

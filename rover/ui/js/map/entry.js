@@ -140,9 +140,12 @@ export function entry(scope) {
     await occupy(orderFor(name.value.trim()));
   }
   async function stored(outcome, target) {
-    await loadJob();
-    edited = false;
+    // Before the job is loaded, since what is entered meanwhile belongs to the next point.
     remember({ note: "", arc: false });
+    const used = name.value;
+    await loadJob();
+    edited &&= name.value !== used;
+    refresh();
     if (JSON.stringify(target) === JSON.stringify(state.target)) advance(outcome);
   }
   function refresh() {

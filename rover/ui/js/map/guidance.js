@@ -9,7 +9,7 @@ import { doubt, frame, number, t } from "../text.js";
 import { button, dialog, numberField, row, switchField, toast } from "../widgets.js";
 import { lengthOf } from "./geometry.js";
 import { facing, followTrack, heading } from "./heading.js";
-import { guideTo, here, remember, remembered } from "./session.js";
+import { aimAt, guideTo, here, remember, remembered } from "./session.js";
 import { doubtsOf, nextNearest, thingOf } from "./things.js";
 import { allowSound, approach, isSounding } from "./tones.js";
 
@@ -106,7 +106,7 @@ export function advance({ check, point }) {
   if (!target || check?.agrees === false || point?.verdict === "rejected") return;
   if (target.purpose === "stake" && !thingOf(target.ask)?.place && target.ask.chainage == null) return;
   const next = target.purpose !== "check" && following(target);
-  guideTo(next || null, target.purpose);
+  aimAt(next || null, target.purpose);
 }
 
 function editStation(ask, thing) {

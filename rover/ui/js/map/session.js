@@ -28,10 +28,15 @@ export function openTool(tool) {
 }
 
 /** `purpose` is stake, check, or again for a second occupation. With no `ask`, guidance ends. */
-export function guideTo(ask, purpose = "stake") {
-  allowSound();
+export function aimAt(ask, purpose) {
   chooseTarget(ask && { ask, purpose });
   openTool(null);
+}
+
+/** At a tap, which may also be on another page. */
+export function guideTo(ask, purpose = "stake") {
+  allowSound();
+  aimAt(ask, purpose);
   location.hash = "map";
 }
 
