@@ -87,6 +87,7 @@ class Day:
         expect(self.page.locator(".entry .name input")).to_have_value(name)
         self.page.locator("#measure").tap()
         self.shows("#result", self.words("measure.stored", name=name))
+        expect(self.page.locator(".entry .name input")).not_to_have_value(name)  # the page now has the point too
 
     def choose_code(self, code):
         self.page.locator("#code").tap()
@@ -247,7 +248,7 @@ def test_staking_goes_on_to_the_nearest_point_with_tones_and_outlives_a_reload(d
             OscillatorNode.prototype.start = function (at) { pitches.push(this.frequency.value); start.call(this, at) }
         }"""
     )
-    page.locator("#day-check").get_by_text("Check on A").wait_for()
+    page.locator("#day-check").get_by_text(re.compile("Check on A")).wait_for()
     stake_out(page, "A")
     page.wait_for_function("() => pitches.some((pitch) => pitch < 600)")
     day.walk(0, 2)
