@@ -11,3 +11,7 @@ class MissingEpochError(RoverError):
 
 class NotFoundError(RoverError):
     """The job, point or file that was named does not exist."""
+
+
+class DamagedStoreError(RoverError):
+    """The job store does not hold what was written to it."""

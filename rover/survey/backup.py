@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from rover.geodesy.errors import RoverError
+from rover.geodesy.errors import DamagedStoreError, RoverError
 from rover.survey.soundness import is_sound
 
 # The store must still be able to save a point afterwards.
@@ -95,10 +95,10 @@ def _copy(backup: Path, target: Path) -> None:
         ) from None
 
 
-def damaged(store: Path) -> RoverError:
+def damaged(store: Path) -> DamagedStoreError:
     if backups_of(store):
-        return RoverError(f"The job store {store} is damaged. Stop the service, and run `rover job restore`.")
-    return RoverError(f"The job store {store} is damaged, and has no backup. Move it away to begin a new one.")
+        return DamagedStoreError(f"The job store {store} is damaged. Stop the service, and run `rover job restore`.")
+    return DamagedStoreError(f"The job store {store} is damaged, and has no backup. Move it away to begin a new one.")
 
 
 def _now() -> datetime:

@@ -9,7 +9,7 @@ from firmware_bridge.messages.fix import iso_posix
 from rover.formats.catalogue import Words
 from rover.formats.columns import as_text
 from rover.formats.wording import status_text, warning_text
-from rover.geodesy.errors import RoverError
+from rover.geodesy.errors import DamagedStoreError, RoverError
 from rover.office.features.targets import Designs
 from rover.survey.doubts import Doubt, Weight, no_number
 from rover.survey.evaluation import Point
@@ -43,6 +43,8 @@ def staked(designs: Designs, point: Point, target: Target) -> Staked:
         return Staked(point, None, point.doubts)
     try:
         design = designs.of(target)
+    except DamagedStoreError:
+        raise
     except RoverError:
         return Staked(point, None, [no_number("design_gone")])
     view = designs.sheet.view

@@ -57,11 +57,13 @@ def test_a_design_height_that_damage_has_changed_is_neither_drawn_nor_staked(sit
     service, walker = site
     upload(service, "bed", SURFACE.encode())
     service.call("PATCH", "jobs/1/drawings/bed", json={"height": "ln02"})
+    service.measure(1, "1", target={"kind": "feature", "key": "bed", "index": 0})
     service.close()
     store = tmp_path / "data/jobs.sqlite3"
     store.write_bytes(store.read_bytes().replace(struct.pack("<d", 898), struct.pack("<d", 898.125)))
     service = serve("--source", walker.url, "--pole", 2)
-    assert "is damaged" in service.call("GET", "jobs/1/drawings/bed", 400)["detail"]
+    for path in "drawings/bed", "stake-report":
+        assert "is damaged" in service.call("GET", f"jobs/1/{path}", 400)["detail"]
     stake = way(service, "bed")
     assert list(stake) == ["error"] and "is damaged" in stake["error"]
 
