@@ -119,8 +119,11 @@ class Database:
         """Empty past the end. All of it is checked once, before any part is given."""
         with self._lock:
             found = self.rows("SELECT rowid FROM blobs WHERE job = ? AND sha256 = ?", job, sha256)
+            if not found:
+                raise damaged(self.path)
+            row = found[0][0]
             try:
-                if not found or not ((row := found[0][0]) in self._whole_blobs or blob_is_whole(self._connection, row)):
+                if row not in self._whole_blobs and not blob_is_whole(self._connection, row):
                     raise damaged(self.path)
                 self._whole_blobs.add(row)
                 with self._connection.blobopen("blobs", "data", row, readonly=True) as blob:

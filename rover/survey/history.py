@@ -7,7 +7,6 @@ from typing import Any
 
 from rover.survey.database import Database
 from rover.survey.fit import Fit
-from rover.survey.soundness import LAST_TIME
 
 # What each table's rows are called, and the column that names one.
 _SUBJECTS = {
@@ -55,7 +54,7 @@ def history(database: Database, job: int) -> list[Change]:
     """The oldest first."""
     database.require_whole("changes", "journal")
     query = "SELECT id, time, action, undoes, undone, undoable FROM changes WHERE job = ? ORDER BY id"
-    changes = {change.number: change for change in database.records(_change, query, job)}
+    changes = {row[0]: Change(*row) for row in database.rows(query, job)}
     for table, (subject, title) in _SUBJECTS.items():
         own = f"journal JOIN {table} ON id = row WHERE tbl = ? AND change IN (SELECT id FROM changes WHERE job = ?)"
         query = f"SELECT change, count(*), min({title}) FROM {own} AND old IS NULL GROUP BY change"
@@ -65,13 +64,6 @@ def history(database: Database, job: int) -> list[Change]:
         for number, edits in database.records(partial(_edits, subject), query, table, job):
             changes[number].edits += edits
     return list(changes.values())
-
-
-def _change(row: tuple[Any, ...]) -> Change:
-    change = Change(*row)
-    if not abs(change.time) < LAST_TIME:
-        raise ValueError
-    return change
 
 
 def _edits(subject: str, entry: tuple[Any, ...]) -> tuple[int, list[Edit]]:

@@ -24,18 +24,19 @@ _JSON_COLUMNS = {
 _CHUNK = 2**18
 # Not the files, which have their SHA-256 and would take long.
 HOLDING_RESULTS = "jobs", "occupations", "known_points", "documents"
-LAST_TIME = 1e11
+_CHECKED_BY_KIND = *HOLDING_RESULTS, "changes"
+_LAST_TIME = 1e11
 """In seconds from 1970, either way. Only damage gives more."""
 _IMPOSSIBLE = {
     "fix": f"fix NOT IN ({', '.join(repr(quality.value) for quality in Quality)})",
-    **{name: f'abs("{name}") >= {LAST_TIME}' for name in ("start", "end")},
+    **{name: f'abs("{name}") >= {_LAST_TIME}' for name in ("start", "end", "time")},
 }
 
 
 def is_whole(rows: _Query, table: str) -> bool:
     """The integrity check compares each row with its copy in an index."""
     matches = list(rows(f"PRAGMA integrity_check({table})")) == [("ok",)]
-    return matches and (table not in HOLDING_RESULTS or _has_values_of_their_kinds(rows, table))
+    return matches and (table not in _CHECKED_BY_KIND or _has_values_of_their_kinds(rows, table))
 
 
 def _has_values_of_their_kinds(rows: _Query, table: str) -> bool:
@@ -54,7 +55,7 @@ def is_sound(path: Path) -> bool:
             columns = set(database.execute(query))
             if ("jobs", "settings") not in columns or list(database.execute("PRAGMA integrity_check")) != [("ok",)]:
                 return False
-            if not all(_has_values_of_their_kinds(database.execute, table) for table in HOLDING_RESULTS):
+            if not all(_has_values_of_their_kinds(database.execute, table) for table in _CHECKED_BY_KIND):
                 return False
             for table, column in _JSON_COLUMNS & columns:
                 _parse_unusual(database, table, column)

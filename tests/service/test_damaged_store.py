@@ -150,6 +150,15 @@ def test_a_store_of_the_first_version_can_be_restored(tmp_path):
         assert len(store.occupations(store.job_named("Simulated").id)) == 3
 
 
+def sample_changed_by(statement, tmp_path):
+    (tmp_path / "data").mkdir()
+    (store := tmp_path / "data/jobs.sqlite3").write_bytes((SAMPLES / "jobs-2.sqlite3").read_bytes())
+    assert is_sound(store)
+    with closing(sqlite3.connect(store)) as database, database:
+        database.execute(statement)
+    return store
+
+
 @pytest.mark.parametrize(
     "change",
     [
@@ -158,31 +167,21 @@ def test_a_store_of_the_first_version_can_be_restored(tmp_path):
     ],
 )
 def test_a_value_that_damage_gave_another_kind_is_named_and_no_backup_is_made_of_it(rover, tmp_path, change):
-    (tmp_path / "data").mkdir()
-    (store := tmp_path / "data/jobs.sqlite3").write_bytes((SAMPLES / "jobs-2.sqlite3").read_bytes())
-    assert is_sound(store)
-    with closing(sqlite3.connect(store)) as database, database:
-        database.execute(f"UPDATE {change}")
+    store = sample_changed_by(f"UPDATE {change}", tmp_path)
     ran = rover("report", "Simulated")
     assert ran.code == 2 and "is damaged" in ran.err and not is_sound(store)
 
 
 @pytest.mark.parametrize("time", ["1e300", "'x'"])
 def test_a_change_whose_time_is_damaged_is_named(rover, tmp_path, time):
-    (tmp_path / "data").mkdir()
-    (store := tmp_path / "data/jobs.sqlite3").write_bytes((SAMPLES / "jobs-2.sqlite3").read_bytes())
-    with closing(sqlite3.connect(store)) as database, database:
-        database.execute(f"UPDATE changes SET time = {time}")
+    sample_changed_by(f"UPDATE changes SET time = {time}", tmp_path)
     ran = rover("job", "history", "Simulated")
     assert ran.code == 2 and "is damaged" in ran.err
 
 
 @pytest.mark.parametrize("column", ["fix", "name", "pdop"])
 def test_a_column_whose_name_is_damaged_is_not_read_as_that_word(rover, tmp_path, column):
-    (tmp_path / "data").mkdir()
-    (store := tmp_path / "data/jobs.sqlite3").write_bytes((SAMPLES / "jobs-2.sqlite3").read_bytes())
-    with closing(sqlite3.connect(store)) as database, database:
-        database.execute(f"ALTER TABLE occupations RENAME {column} TO other")
+    sample_changed_by(f"ALTER TABLE occupations RENAME {column} TO other", tmp_path)
     ran = rover("job", "export", "Simulated")
     assert ran.code == 2 and "is damaged" in ran.err
 
